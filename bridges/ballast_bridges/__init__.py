@@ -1,0 +1,1 @@
+"""Bridges to PLCs and sensors."""

@@ -1,0 +1,3 @@
+from ballast_console import main
+
+main()

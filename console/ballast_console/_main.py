@@ -1,0 +1,64 @@
+"""The entry point: finds the command, and turns errors into exit codes."""
+
+import importlib
+import importlib.metadata
+import importlib.util
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from ballast_console._terminal import say
+from ballast_core import InputError
+
+_COMMANDS = (
+    *("run", "plan", "compare", "init", "check", "gz"),
+    *("simulator", "controller", "broker", "operator", "dashboard"),
+    *("replay", "report", "test", "campaign", "schema", "bridge", "plc"),
+)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"craneballast {importlib.metadata.version('craneballast')}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Plan, simulate and control the ballast of a crane vessel through a lift."""
+
+
+def _app(arguments: list[str]) -> typer.Typer:
+    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+    app.callback()(_root)
+    # Importing only the command asked for keeps each process small and quick to start.
+    for name in [name for name in _COMMANDS if name in arguments[:1]] or _COMMANDS:
+        if importlib.util.find_spec(f"ballast_console._commands.{name}") is None:
+            continue
+        command = importlib.import_module(f"ballast_console._commands.{name}").command
+        if isinstance(command, typer.Typer):
+            app.add_typer(command, name=name)
+        else:
+            app.command(name)(command)
+    return app
+
+
+def main() -> None:
+    """Run the command line. Exits 0 on success, 1 on a failed lift and 2 on bad input."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a legacy console lacks some letters
+    try:
+        _app(sys.argv[1:])(prog_name="craneballast")
+    except InputError as error:
+        say(f"error: {error}")
+        sys.exit(2)
+    except OSError as error:
+        where = f"{error.filename}: " if error.filename else ""
+        say(f"error: {where}{error.strerror or error}")
+        sys.exit(2)

@@ -1,0 +1,1 @@
+"""The control loop, with no I/O."""

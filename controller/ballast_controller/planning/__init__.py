@@ -1,0 +1,1 @@
+"""Ballast planning: tank selection, MOEA/D, the exact planner and the baselines."""

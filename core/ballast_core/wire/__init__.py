@@ -1,0 +1,45 @@
+"""What travels between plant and controller: messages, their expiry, the link and recordings."""
+
+from ballast_core.wire._codec import Dropped, decode, encode, new_run, topic_prefix
+from ballast_core.wire._messages import (
+    Alarm,
+    AttitudeTelemetry,
+    Clock,
+    CranePermit,
+    CraneTelemetry,
+    LineUp,
+    Message,
+    Operator,
+    Outcome,
+    Plan,
+    PumpCommand,
+    PumpState,
+    PumpsTelemetry,
+    Status,
+    TanksTelemetry,
+)
+from ballast_core.wire._watchdog import Watchdog
+
+__all__ = [
+    "Alarm",
+    "AttitudeTelemetry",
+    "Clock",
+    "CranePermit",
+    "CraneTelemetry",
+    "Dropped",
+    "LineUp",
+    "Message",
+    "Operator",
+    "Outcome",
+    "Plan",
+    "PumpCommand",
+    "PumpState",
+    "PumpsTelemetry",
+    "Status",
+    "TanksTelemetry",
+    "Watchdog",
+    "decode",
+    "encode",
+    "new_run",
+    "topic_prefix",
+]

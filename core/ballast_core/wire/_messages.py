@@ -1,0 +1,211 @@
+"""Every message on the wire. `null` in a measurement means that it is invalid."""
+
+from typing import Annotated, ClassVar, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+Name = Annotated[str, Field(min_length=1, max_length=200)]
+Run = Annotated[str, Field(min_length=1, max_length=64)]
+Speed = Annotated[float, Field(ge=0)]
+Mode = Literal["standby", "active", "hold", "tripped"]
+Action = Literal["arm", "standby", "hold", "stop", "acknowledge"]
+
+
+class Part(BaseModel):
+    # Unknown fields are ignored, so that a later release can add some.
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False, strict=True)
+
+
+class Message(Part):
+    topic: ClassVar[str]
+
+    run: Run = Field(description="Names the sender; new each time that it starts")
+    seq: int = Field(ge=0, description="Rises with each message of this run on this topic")
+    time_s: float = Field(description="On the sender's own clock, which never goes back")
+
+
+class DriveTelemetry(Message):
+    """Telemetry of a device that takes commands."""
+
+    emergency_stop: bool = False
+    power_ok: bool = True
+    controller_run: Run | None = Field(None, description="Whose commands it obeys now")
+
+
+class CraneTelemetry(DriveTelemetry):
+    """The crane's pose, and what its driver asks for before the permit limits it."""
+
+    topic = "telemetry/crane"
+
+    slew_deg: float | None = Field(description="0 astern, 90 to port; may wrap at any turn")
+    radius_m: float | None
+    hook_t: float | None
+    slew_demand_deg_s: float = 0.0
+    luff_demand_m_s: float = 0.0
+    hook_demand_t_s: float = 0.0
+
+
+class AttitudeTelemetry(Message):
+    """The motion sensor's reading, waves included."""
+
+    topic = "telemetry/attitude"
+
+    heel_deg: float | None = Field(description="Positive port side down")
+    trim_deg: float | None = Field(description="Positive bow down")
+
+
+class TanksTelemetry(Message):
+    """The level gauges: every tank, and the draught."""
+
+    topic = "telemetry/tanks"
+
+    tanks_t: dict[Name, float | None]
+    draught_m: float | None = None
+
+
+class PumpState(Part):
+    source: Name | None = None
+    destination: Name | None = None
+    running: bool = False
+    tripped: bool = False
+    flow_m3_h: float | None = Field(None, description="null where there is no flow meter")
+
+
+class PumpsTelemetry(DriveTelemetry):
+    """Every pump, and every valve that is not shut."""
+
+    topic = "telemetry/pumps"
+
+    valid: bool = Field(True, description="false when the device's data cannot be trusted")
+    pumps: dict[Name, PumpState]
+    valves: dict[Name, float] = Field(description="Opening, 0 to 1, by tank name or `sea`")
+
+
+class Command(Message):
+    """A whole set-point. It expires on the plant's own clock, so no two clocks need agree."""
+
+    plant_run: Run = Field(description="`run` of the telemetry that this answers")
+    plant_time_s: float = Field(description="`time_s` of that telemetry")
+    valid_for_s: float = Field(gt=0, description="From `plant_time_s`; the plant caps it")
+
+
+class LineUp(Part):
+    source: Name = Field(description="A tank, or `sea`")
+    destination: Name
+    running: bool = Field(True, description="false keeps the valves open and the pump stopped")
+
+
+class PumpCommand(Command):
+    """Answers telemetry/pumps. A pump that is not named stops, and unused valves shut."""
+
+    topic = "command/pumps"
+
+    line_ups: dict[Name, LineUp] = {}
+
+
+class CranePermit(Command):
+    """Answers telemetry/crane: the greatest speed of each axis in each direction."""
+
+    topic = "command/crane"
+
+    slew_plus_deg_s: Speed = 0.0
+    slew_minus_deg_s: Speed = 0.0
+    luff_out_m_s: Speed = 0.0
+    luff_in_m_s: Speed = 0.0
+    hoist_t_s: Speed = 0.0
+    lower_t_s: Speed = 0.0
+
+    @property
+    def speeds(self) -> tuple[tuple[float, float], ...]:
+        """The increasing and the decreasing direction of slew, radius and hook load."""
+        return (
+            (self.slew_plus_deg_s, self.slew_minus_deg_s),
+            (self.luff_out_m_s, self.luff_in_m_s),
+            (self.hoist_t_s, self.lower_t_s),
+        )
+
+
+class Outcome(Part):
+    water_moved_t: float
+    heel_deg: float
+    trim_deg: float
+    draught_m: float
+
+
+class Plan(Message):
+    """One replan: the tank contents to reach by the time the crane is at this pose."""
+
+    topic = "plan"
+
+    reason: str
+    slew_deg: float
+    radius_m: float
+    hook_t: float
+    selected: tuple[Name, ...]
+    changes_t: dict[Name, float] = Field(description="Tonnes to add to each tank that changes")
+    tanks_t: dict[Name, float] = Field(description="Contents of those tanks afterwards")
+    outcome: Outcome
+    front: tuple[Outcome, ...] = Field((), description="The Pareto set that it was chosen from")
+    shortfall: str | None = Field(None, description="Why the target cannot be reached")
+
+
+class Alarm(Part):
+    code: Name
+    target: Name | None = None
+    message: str = ""
+    response: Literal["warn", "stop_crane", "hold", "trip"] = "warn"
+    since_s: float = 0.0
+
+
+class Status(Message):
+    """The controller's heartbeat, last in each tick. In lockstep it is the tick's answer."""
+
+    topic = "status"
+
+    mode: Mode
+    advisory: bool = False
+    waiting_for: str | None = Field(None, description="Why it is not active, in words")
+    alarms: tuple[Alarm, ...] = ()
+    heel_deg: float | None = Field(None, description="Estimated mean, without the waves")
+    trim_deg: float | None = None
+    draught_m: float | None = None
+    dropped: dict[str, int] = Field({}, description="Messages dropped so far, by cause")
+    sent: tuple[tuple[str, int], ...] = Field((), description="Topic and seq sent in this tick")
+
+
+class Operator(Message):
+    """An operator's request. All but `hold` and `stop` must answer a fresh status."""
+
+    topic = "operator"
+
+    action: Action
+    controller_run: Run | None = Field(None, description="`run` of the status that this answers")
+    controller_time_s: float | None = Field(None, description="`time_s` of that status")
+
+
+class Clock(Message):
+    """A simulator's tick. A ship has none."""
+
+    topic = "clock"
+
+    lockstep: bool
+    speed: float = Field(1.0, gt=0, description="Simulated seconds a second, in real time")
+    sent: tuple[tuple[str, int], ...] = Field((), description="Topic and seq sent in this tick")
+    ended: bool = False
+
+
+MESSAGE_TYPES: dict[str, type[Message]] = {
+    kind.topic: kind
+    for kind in (
+        CraneTelemetry,
+        AttitudeTelemetry,
+        TanksTelemetry,
+        PumpsTelemetry,
+        PumpCommand,
+        CranePermit,
+        Plan,
+        Status,
+        Operator,
+        Clock,
+    )
+}
