@@ -77,7 +77,8 @@ class Ship:
         mass_t = x_t_m = y_t_m = z_t_m = 0.0
         for t, x, y, z in self.vessel.crane.masses(pose):
             mass_t, x_t_m, y_t_m, z_t_m = mass_t + t, x_t_m + t * x, y_t_m + t * y, z_t_m + t * z
-        return self._fixed + np.array((mass_t, x_t_m, y_t_m, z_t_m, 0.0, 0.0))
+        crane: Floats = np.array((mass_t, x_t_m, y_t_m, z_t_m, 0.0, 0.0))
+        return self._fixed + crane
 
     def settle(self, moments: Floats, disturbance: Disturbance = CALM) -> Floating:
         """Float a loading, given on the last axis of `moments` as six sums that simply add.

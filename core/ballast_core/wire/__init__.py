@@ -1,6 +1,6 @@
 """What travels between plant and controller: messages, their expiry, the link and recordings."""
 
-from ballast_core.wire._codec import Dropped, decode, encode, new_run, topic_prefix
+from ballast_core.wire._codec import Dropped, Input, Notice, decode, encode, new_run, topic_prefix
 from ballast_core.wire._messages import (
     Alarm,
     AttitudeTelemetry,
@@ -27,8 +27,10 @@ __all__ = [
     "CranePermit",
     "CraneTelemetry",
     "Dropped",
+    "Input",
     "LineUp",
     "Message",
+    "Notice",
     "Operator",
     "Outcome",
     "Plan",

@@ -1,7 +1,7 @@
 """Messages to and from topics and payloads."""
 
 import secrets
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from pydantic import ValidationError
 
@@ -16,6 +16,17 @@ class Dropped(NamedTuple):
 
     topic: str
     cause: str
+
+
+class Notice(NamedTuple):
+    """Trouble in the program around the controller, which the controller raises as an alarm."""
+
+    code: Literal["recording_failed"]
+    detail: str
+
+
+Input = Message | Dropped | Notice
+"""Anything that the controller can be given in a tick."""
 
 
 def new_run(role: str) -> str:
