@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from pydantic import Field
+
 from ballast_core.vessel import Disturbance, Pose
 from ballast_core.vessel._ship import CALM
 from ballast_core.vessel._spec import Flag, Spec
@@ -12,8 +14,11 @@ from ballast_core.wire import Outcome
 
 class PlannerSettings(Spec):
     planner: Literal["moead", "exact", "nsga2", "ga"] = "moead"
-    seed: int = 0
-    look_ahead: Flag = True
+    seed: int = Field(0, ge=0)
+    look_ahead: Flag = Field(True, description="Take the declared steps to come into account")
+    published: Flag = Field(False, description="MOEA/D exactly as in the paper: no look-ahead")
+    tank_selection: Flag = Field(True, description="false searches every tank")
+    full_budget: Flag = Field(False, description="Run every generation, also once converged")
 
 
 @dataclass(frozen=True)
