@@ -18,6 +18,8 @@ from ballast_core.wire._messages import (
     Status,
     TanksTelemetry,
 )
+from ballast_core.wire._recorder import Recorder
+from ballast_core.wire._recording import Recording, Tick
 from ballast_core.wire._watchdog import Watchdog
 
 __all__ = [
@@ -37,8 +39,11 @@ __all__ = [
     "PumpCommand",
     "PumpState",
     "PumpsTelemetry",
+    "Recorder",
+    "Recording",
     "Status",
     "TanksTelemetry",
+    "Tick",
     "Watchdog",
     "decode",
     "encode",
