@@ -27,13 +27,38 @@ FaultKind = Literal[
     "hook_load_lost",
 ]
 
+_FAULT_VALUES = {
+    "pump_weak": (0.0, 1.0, "the share of the flow that is left"),
+    "tank_leak": (0.0, 1e6, "the flow in m³/h"),
+    "sensor_bias": (-1e6, 1e6, "the error in the reading's unit"),
+    "sensor_spike": (-1e6, 1e6, "the error in the reading's unit"),
+    "link_loss": (0.0, 1.0, "the share of messages lost"),
+    "link_delay": (0.0, 600.0, "the delay each way in seconds"),
+    "link_duplicate": (0.0, 1.0, "the share of messages sent twice"),
+    "link_reorder": (0.0, 600.0, "the longest that a message is held back in seconds"),
+    "hook_load_lost": (0.0, 3600.0, "the seconds to watch the ship afterwards"),
+}
+
 
 class Fault(Spec):
     kind: FaultKind
     at_s: NonNegative
     target: Name | None = None
     for_s: Positive | None = Field(None, description="Left out, the fault stays")
-    value: Number | None = None
+    value: Number | None = Field(None, description="Its size; the unit depends on the kind")
+
+    @model_validator(mode="after")
+    def _check_value(self) -> Self:
+        if self.value is None:
+            return self
+        if self.kind not in _FAULT_VALUES:
+            raise ValueError(f"{self.kind} takes no value")
+        least, most, meaning = _FAULT_VALUES[self.kind]
+        if not least <= self.value <= most:
+            raise ValueError(
+                f"value of {self.kind} is {meaning}, from {least:g} to {most:g}, not {self.value:g}"
+            )
+        return self
 
     def targets(self, tanks: list[str], pumps: list[str]) -> list[str]:
         """The names that `target` may take; none for a fault of the whole plant."""

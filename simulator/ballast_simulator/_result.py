@@ -1,0 +1,107 @@
+"""What a simulated lift came to. All of it is the plant's true state, not what sensors read."""
+
+from typing import Literal, NamedTuple
+
+from pydantic import BaseModel, ConfigDict, Field
+
+Ending = Literal["completed", "stalled", "timed_out", "load_lost", "capsized", "interrupted"]
+
+
+class TrueState(NamedTuple):
+    """A row of the timeline. The attitude is without the waves, and slew is not wrapped."""
+
+    time_s: float
+    slew_deg: float
+    radius_m: float
+    hook_t: float
+    heel_deg: float
+    trim_deg: float
+    draught_m: float
+    contents_t: tuple[float, ...]
+    """In the vessel's order of tanks."""
+
+
+class Record(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+
+class StepRecord(Record):
+    """The ship as the crane reached the end of a planning step."""
+
+    time_s: float
+    slew_deg: float
+    radius_m: float
+    hook_t: float
+    heel_deg: float
+    trim_deg: float
+    draught_m: float
+    water_moved_t: float = Field(description="During this step")
+    tanks_t: dict[str, float]
+
+
+class AlarmRecord(Record):
+    code: str
+    target: str | None
+    message: str
+    response: str
+    time_s: float = Field(description="Plant time at which the controller first raised it")
+
+
+class FaultRecord(Record):
+    """The `after_s` times run from the onset; null means that it never happened."""
+
+    kind: str
+    target: str | None
+    onset_s: float | None = None
+    stop_began_after_s: float | None = Field(None, description="Neither crane nor pump driven")
+    still_after_s: float | None = Field(None, description="Crane at rest and pumps run down")
+    crane_stop_began_after_s: float | None = None
+    crane_still_after_s: float | None = None
+
+
+class Pacing(Record):
+    """How a real-time run kept to the wall clock. Latency is from telemetry to its command."""
+
+    speed: float
+    ticks: int
+    overruns: int
+    answered: int
+    latency_p50_ms: float | None
+    latency_p99_ms: float | None
+    latency_max_ms: float | None
+
+
+class RunResult(Record):
+    """What summary.json holds."""
+
+    format: Literal[1] = 1
+    scenario: str
+    seed: int
+    controller_run: str | None = Field(description="The last controller to answer")
+    passed: bool = Field(description="Completed in tolerance, with no overfill or stale command")
+    failures: list[str] = Field(description="Why it did not pass, in words")
+    completed: bool
+    ending: Ending
+    in_tolerance: bool
+    first_excursion_s: float | None
+    first_excursion: Literal["heel", "trim", "draught"] | None
+    out_of_tolerance_s: float
+    water_moved_t: float
+    water_pumped_t: float
+    water_leaked_t: float
+    energy_kwh: float
+    lift_time_s: float = Field(description="To the end of the last move, or else of the run")
+    simulated_s: float
+    max_heel_deg: float = Field(description="Largest to either side, from upright")
+    max_trim_deg: float
+    min_draught_m: float
+    max_draught_m: float
+    overfills: int
+    stale_commands_obeyed: int
+    commands_refused: dict[str, int] = Field(description="By the plant, by cause")
+    command_expiries: int = Field(description="Times that the plant stopped for want of commands")
+    replans: int
+    alarms: list[AlarmRecord]
+    faults: list[FaultRecord]
+    steps: list[StepRecord]
+    realtime: Pacing | None = None
