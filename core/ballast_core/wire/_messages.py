@@ -174,7 +174,7 @@ class Status(Message):
 
 
 class Operator(Message):
-    """An operator's request. All but `hold` and `stop` must answer a fresh status."""
+    """An operator's request. `arm` and `acknowledge` must answer a fresh status."""
 
     topic = "operator"
 

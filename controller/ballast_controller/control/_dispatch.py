@@ -1,0 +1,205 @@
+"""Turn tank targets into pump line-ups, with few valve strokes and never ahead of the crane."""
+
+import math
+from collections.abc import Mapping
+
+from ballast_controller.control._picture import Picture
+from ballast_core.vessel import SEA, Ship
+from ballast_core.vessel._machinery import Pump
+from ballast_core.vessel._tanks import Floats
+from ballast_core.wire import LineUp, PumpState
+
+# From a command to the flow's first answer: a tick each way.
+_LATENCY_S = 0.3
+# A lost link leaves a pump running until its command expires.
+_BLIND_S = 1.5
+# An idle line-up stays open for the next step; longer, and its valves shut.
+_KEEP_OPEN_S = 45.0
+# Tolerances a second. Less than this cannot add up to anything in a step.
+NEGLIGIBLE = 2e-5
+
+
+class _Work:
+    """One tick's sharing out: the water left to move, and the drift of the pumps chosen so far."""
+
+    def __init__(self, picture: Picture, left_t: dict[str, float]) -> None:
+        self.picture, self.left_t = picture, left_t
+        self.unclaimed_t = dict(left_t)
+        self._drift = [0.0, 0.0, 0.0]
+
+    def safe(self, source: str, destination: str, water_t: float, flow_t_s: float) -> bool:
+        """Whether `water_t` more on this line-up keeps the ship inside the band."""
+        picture = self.picture
+        effects = picture.effects.transfer(source, destination)
+        for k, effect in enumerate(effects):
+            if abs(effect) * flow_t_s < NEGLIGIBLE:
+                continue
+            drift = self._drift[k] + effect * water_t
+            if (drift if effect > 0 else -drift) > picture.room(k, effect):
+                return self._rescues(effects)
+        return True
+
+    def _rescues(self, effects: tuple[float, float, float]) -> bool:
+        """Far out of tolerance, the worst error comes first, at some cost to a lesser one."""
+        errors = self.picture.errors
+        worst = max(range(3), key=lambda k: abs(errors[k]))
+        return (
+            abs(errors[worst]) > 1
+            and effects[worst] * errors[worst] < 0
+            and all(
+                effects[k] * errors[k] <= 0 or abs(errors[k]) < abs(errors[worst]) - 0.2
+                for k in range(3)
+            )
+        )
+
+    def claim(self, source: str, destination: str, claim_t: float, run_on_t: float) -> None:
+        self.unclaimed_t[source] = self.unclaimed_t.get(source, 0.0) + claim_t
+        self.unclaimed_t[destination] = self.unclaimed_t.get(destination, 0.0) - claim_t
+        for k, effect in enumerate(self.picture.effects.transfer(source, destination)):
+            self._drift[k] += effect * run_on_t
+
+
+class Dispatcher:
+    def __init__(self, ship: Ship, band_t: Floats) -> None:
+        self.line_ups: dict[str, LineUp] = {}
+        self._pumps = ship.vessel.pumps
+        self._index = ship.tanks.index
+        self._flows_t_s = {p.name: p.flow_m3_h * ship.density_t_m3 / 3600 for p in self._pumps}
+        self._stroke_s = ship.vessel.valves.stroke_s
+        # Less than this is gauge noise, and not worth a valve stroke.
+        self._noise_t = {**dict(zip(ship.tanks.names, (band_t / 4).tolist(), strict=True)), SEA: 0}
+        self._ran_s: dict[str, float] = {}
+
+    @property
+    def in_use(self) -> frozenset[str]:
+        ends = (end for each in self.line_ups.values() for end in (each.source, each.destination))
+        return frozenset(ends)
+
+    def dispatch(
+        self,
+        now_s: float,
+        picture: Picture,
+        targets_t: Mapping[str, float],
+        states: Mapping[str, PumpState],
+        flows_t_s: Mapping[str, float],
+    ) -> dict[str, LineUp]:
+        """The line-ups to ask for. `line_ups` must hold those that the gate last let through."""
+        if not targets_t and not self.line_ups:
+            return {}
+        work = _Work(picture, self._left_t(picture, targets_t, states, flows_t_s))
+        pumps = [pump for pump in self._pumps if pump.name not in picture.pumps_out]
+        chosen: dict[str, LineUp] = {}
+        for running in (True, False):
+            for pump in pumps:
+                held = self.line_ups.get(pump.name)
+                if held and held.running == running and self._carry_on(work, pump, held, pumps):
+                    chosen[pump.name] = held if running else _with_running(held, running=True)
+        for pump in pumps:
+            line_up = chosen.get(pump.name) or self._new_line_up(work, pump, pumps)
+            held = self.line_ups.get(pump.name)
+            if line_up:
+                chosen[pump.name], self._ran_s[pump.name] = line_up, now_s
+            elif held and now_s - self._ran_s.get(pump.name, -math.inf) < _KEEP_OPEN_S:
+                chosen[pump.name] = _with_running(held, running=False) if held.running else held
+        return chosen
+
+    def _left_t(
+        self,
+        picture: Picture,
+        targets_t: Mapping[str, float],
+        states: Mapping[str, PumpState],
+        flows_t_s: Mapping[str, float],
+    ) -> dict[str, float]:
+        """What each tank would still lack were every pump told to stop now."""
+        left_t = {
+            name: target_t - picture.contents_t.item(self._index[name])
+            for name, target_t in targets_t.items()
+            if name not in picture.tanks_out
+        }
+        for pump in self._pumps:
+            flow_t_s = flows_t_s.get(pump.name)
+            if flow_t_s:
+                state = states[pump.name]
+                ramp_s = pump.ramp_s * min(flow_t_s / self._flows_t_s[pump.name], 1.0)
+                run_on_t = flow_t_s * (ramp_s / 2 + _LATENCY_S)
+                if state.source in left_t:
+                    left_t[state.source] += run_on_t
+                if state.destination in left_t:
+                    left_t[state.destination] -= run_on_t
+        # The sea makes up only what the tanks cannot give each other.
+        if SEA not in picture.tanks_out:
+            left_t[SEA] = -sum(left_t.values())
+        return left_t
+
+    def _amount_t(
+        self, left_t: Mapping[str, float], source: str, destination: str, pumps: list[Pump]
+    ) -> float:
+        if source not in left_t or destination not in left_t:
+            return 0.0
+        surplus_t, lack_t = -left_t[source], left_t[destination]
+        # Tanks that share no pump exchange their water through the sea.
+        if source == SEA and surplus_t < lack_t and self._stranded(left_t, destination, pumps):
+            return lack_t
+        if destination == SEA and lack_t < surplus_t and self._stranded(left_t, source, pumps):
+            return surplus_t
+        return min(surplus_t, lack_t)
+
+    def _stranded(self, left_t: Mapping[str, float], tank: str, pumps: list[Pump]) -> bool:
+        if all(pump.tanks is None for pump in pumps):
+            return False
+        return not any(
+            pump.reaches(tank) and pump.reaches(other)
+            for other, other_t in left_t.items()
+            if other != SEA and other_t * left_t[tank] < 0 and abs(other_t) > self._noise_t[other]
+            for pump in pumps
+        )
+
+    def _least_t(self, pump: Pump, source: str, destination: str) -> float:
+        """The least water for which a pump is started."""
+        burst_t = self._flows_t_s[pump.name] * (pump.ramp_s / 2 + _LATENCY_S)
+        return max(burst_t, self._noise_t[source], self._noise_t[destination])
+
+    def _carry_on(self, work: _Work, pump: Pump, held: LineUp, pumps: list[Pump]) -> bool:
+        source, destination = held.source, held.destination
+        least_t = 0.0 if held.running else self._least_t(pump, source, destination)
+        if self._amount_t(work.left_t, source, destination, pumps) <= least_t:
+            return False
+        if not self._take(work, pump, source, destination, starting=not held.running):
+            return False
+        work.left_t[source] += least_t
+        work.left_t[destination] -= least_t
+        return True
+
+    def _take(
+        self, work: _Work, pump: Pump, source: str, destination: str, *, starting: bool
+    ) -> bool:
+        flow_t_s = self._flows_t_s[pump.name]
+        run_on_t = flow_t_s * (pump.ramp_s / 2 + _BLIND_S)
+        # Starting needs twice the room of running on, or a pump at the band's edge would chatter.
+        if not work.safe(source, destination, run_on_t * (1 + starting), flow_t_s):
+            return False
+        # Another pump joins only for water that will still be there once its valves have moved.
+        work.claim(source, destination, flow_t_s * (self._stroke_s + pump.ramp_s) / 2, run_on_t)
+        return True
+
+    def _new_line_up(self, work: _Work, pump: Pump, pumps: list[Pump]) -> LineUp | None:
+        unclaimed_t, in_use = work.unclaimed_t, None
+        ends = [end for end in work.left_t if pump.reaches(end)]
+        options = []
+        for source in ends:
+            if source != SEA and unclaimed_t[source] >= 0:
+                continue
+            for destination in ends:
+                amount_t = self._amount_t(unclaimed_t, source, destination, pumps)
+                if source != destination and amount_t > self._least_t(pump, source, destination):
+                    in_use = in_use or self.in_use
+                    strokes = (source not in in_use) + (destination not in in_use)
+                    options.append((-amount_t / (1 + strokes), source, destination))
+        for _, source, destination in sorted(options):
+            if self._take(work, pump, source, destination, starting=True):
+                return LineUp(source=source, destination=destination)
+        return None
+
+
+def _with_running(line_up: LineUp, *, running: bool) -> LineUp:
+    return LineUp(source=line_up.source, destination=line_up.destination, running=running)

@@ -1,0 +1,129 @@
+"""Sort what arrives: keep what is new and fresh, and drop and count the rest."""
+
+import math
+from collections import Counter, deque
+from collections.abc import Sequence
+
+from ballast_controller.control._alarms import Findings
+from ballast_core.vessel import Scenario
+from ballast_core.wire import (
+    AttitudeTelemetry,
+    CraneTelemetry,
+    Dropped,
+    Input,
+    Message,
+    Notice,
+    Operator,
+    PumpsTelemetry,
+    TanksTelemetry,
+)
+
+# Lag is forgiven at this rate, so that a sender's slow clock does not age its data for ever.
+# A drive whose link is truly slow still refuses our commands, on its own clock.
+_CLOCK_DRIFT = 0.02
+# A restarted device overlaps its old run for less than this; a rival goes on.
+_RIVAL_S = 5.0
+# Devices start in any order. One that is this far behind the first is missing.
+_START_S = 10.0
+# A person's request answers a status at most this old, so a replayed one does nothing.
+_REQUEST_VALID_S = 30.0
+_ALWAYS_OBEYED = ("hold", "stop", "standby")
+
+
+class _Stream:
+    """One topic's sender. Age needs no shared clock: it is lag beyond the least lag seen."""
+
+    def __init__(self, rate_hz: float) -> None:
+        self.limit_s = max(1.0, 3.5 / rate_hz)
+        self.latest: Message | None = None
+        self.fresh_until_s = -math.inf
+        self.rival_until_s = -math.inf
+        self._least_lag_s = math.inf
+        self._heard_s = 0.0
+        self._other_run, self._other_since_s = "", 0.0
+
+    def objection(self, message: Message, now_s: float, *, armed: bool) -> str | None:
+        """Why `message` must be dropped. If there is no reason, it becomes the latest."""
+        latest = self.latest
+        if latest is not None and message.run != latest.run:
+            if not self._may_take_over(message.run, now_s, armed):
+                return "foreign"
+            self._least_lag_s = math.inf
+        elif latest is not None and (message.seq <= latest.seq or message.time_s < latest.time_s):
+            return "repeated"
+        lag_s = now_s - message.time_s
+        forgiven_s = self._least_lag_s + _CLOCK_DRIFT * (now_s - self._heard_s)
+        self._least_lag_s, self._heard_s = min(lag_s, forgiven_s), now_s
+        age_s = lag_s - self._least_lag_s
+        if age_s > self.limit_s:
+            return "stale"
+        self.latest, self.fresh_until_s = message, now_s - age_s + self.limit_s
+        return None
+
+    def _may_take_over(self, run: str, now_s: float, armed: bool) -> bool:
+        if now_s > self.fresh_until_s:
+            # A known rival is some other ship or a simulator: it never inherits an armed stream.
+            return not (armed and run == self._other_run and self.rival_until_s > -math.inf)
+        if run != self._other_run:
+            self._other_run, self._other_since_s, self.rival_until_s = run, now_s, -math.inf
+        elif now_s - self._other_since_s > _RIVAL_S:
+            self.rival_until_s = now_s + _RIVAL_S
+        return False
+
+
+class Inbox:
+    def __init__(self, scenario: Scenario, run: str) -> None:
+        rates = scenario.sensors
+        self.dropped: Counter[str] = Counter()
+        self._run = run
+        self._streams = {
+            PumpsTelemetry.topic: _Stream(rates.pumps_hz),
+            TanksTelemetry.topic: _Stream(rates.tanks_hz),
+            CraneTelemetry.topic: _Stream(rates.crane_hz),
+            AttitudeTelemetry.topic: _Stream(rates.attitude_hz),
+        }
+        self._requests_seen: deque[tuple[str, int]] = deque(maxlen=256)
+        self._first_heard_s = math.inf
+
+    def sort(self, now_s: float, inputs: Sequence[Input], *, armed: bool) -> list[Message | Notice]:
+        """The inputs that may be acted on, in their order."""
+        kept: list[Message | Notice] = []
+        for item in inputs:
+            if isinstance(item, Dropped):
+                self.dropped[item.cause] += 1
+            elif isinstance(item, Notice) or not (cause := self._objection(item, now_s, armed)):
+                kept.append(item)
+            else:
+                self.dropped[cause] += 1
+        return kept
+
+    def silent(self, now_s: float, findings: Findings) -> list[str]:
+        """The topics that lack fresh data."""
+        silent = []
+        for topic, stream in self._streams.items():
+            if now_s > stream.fresh_until_s:
+                silent.append(topic)
+                if stream.latest is not None or now_s - self._first_heard_s > _START_S:
+                    findings["link_lost", topic] = ""
+            if now_s < stream.rival_until_s:
+                findings["second_sender", topic] = ""
+        return silent
+
+    def _objection(self, message: Message, now_s: float, armed: bool) -> str | None:
+        stream = self._streams.get(message.topic)
+        if stream is not None:
+            self._first_heard_s = min(self._first_heard_s, now_s)
+            return stream.objection(message, now_s, armed=armed)
+        if isinstance(message, Operator):
+            return self._request_objection(message, now_s)
+        return "foreign"
+
+    def _request_objection(self, request: Operator, now_s: float) -> str | None:
+        if (request.run, request.seq) in self._requests_seen:
+            return "repeated"
+        self._requests_seen.append((request.run, request.seq))
+        if request.action in _ALWAYS_OBEYED:
+            return None
+        if request.controller_run != self._run or request.controller_time_s is None:
+            return "foreign"
+        return None if 0 <= now_s - request.controller_time_s <= _REQUEST_VALID_S else "stale"
