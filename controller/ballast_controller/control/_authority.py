@@ -18,6 +18,10 @@ class Authority:
         self._run = run
         self._rival_since_s = self._claimed_s = math.inf
 
+    def lapse(self) -> None:
+        """The link is down, which has its own alarm. The drives must be claimed anew."""
+        self._claimed_s = math.inf
+
     def lacking(
         self,
         now_s: float,

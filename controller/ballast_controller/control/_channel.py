@@ -61,23 +61,31 @@ class _JumpWatch:
     def forget(self) -> None:
         self._recent.clear()
 
+    def shift(self, by: float) -> None:
+        self._recent = [(sent_s, reading + by) for sent_s, reading in self._recent]
+
     def surprise(self, reading: float, calm_error: float, sent_s: float) -> float:
         """The size of the jump in `reading`, or 0. `calm_error` is its gap from the model's."""
         if len(self._recent) < 2:
             self._recent.append((sent_s, reading))
             return 0.0
         (older_s, older), (last_s, last) = self._recent
-        line_error = reading - last - (last - older) * (sent_s - last_s) / (last_s - older_s)
+        reach = (sent_s - last_s) / (last_s - older_s)
+        line_error = reading - last - (last - older) * reach
+        # Over a missed reading the line is drawn further, and is that much less sure.
+        line_doubt = max(reach * (reach + 1) / 2, 1.0)
         calm = self._calm_power < self._line_power
         error = calm_error if calm else line_error
         jump = 0.0
-        if abs(error) > self.threshold and abs(reading - last) > self.threshold / 2 * calm:
+        # A step in the model, as when a gauge is believed again, is not the sensor's jump.
+        stepped = abs(reading - last) > self.threshold / 2 or not calm
+        if stepped and abs(error) > self.threshold * (1.0 if calm else line_doubt):
             jump = error
         else:
             self._count += 1
             gain = max(1 / self._count, 0.003)
             self._calm_power += (calm_error**2 - self._calm_power) * gain
-            self._line_power += (line_error**2 - self._line_power) * gain
+            self._line_power += ((line_error / line_doubt) ** 2 - self._line_power) * gain
             if self._count >= 10:
                 # A deviation from few readings is itself uncertain.
                 deviations = _JUMP_DEVIATIONS * (1 + 15 / self._count)
@@ -124,7 +132,7 @@ class Channel:
         span_s, self._read_s = sent_s - self._read_s, sent_s
         if span_s == 0 or self._frozen(reading, model):
             return
-        if not 0 < span_s < 2.5 * self._period_s:
+        if not 0 < span_s < 3.5 * self._period_s:
             self._jumps.forget()
             if not 0 < span_s < 5 * self._period_s:
                 self._interrupt()
@@ -149,9 +157,7 @@ class Channel:
         if reading != self._reading:
             if self._stuck:
                 self._interrupt()
-            elif self._repeats > 0:
-                self._jumps.forget()
-            if not self._stuck:
+            else:
                 share = self._repeats / (self._repeats + 1)
                 self._repeat_share += (share - self._repeat_share) * 0.1
             self._reading, self._model_at_change = reading, model
@@ -177,8 +183,8 @@ class Channel:
             return
         if now_s - self._jumped_s <= self._blip_s:
             self._spiked_s = now_s
+        self._jumps.shift(self._jump)
         self._jump, self._jumped_s = 0.0, math.inf
-        self._jumps.forget()
 
     def _bound(self, span_s: float) -> None:
         mean, fading = self._filter.mean, span_s / _MEMORY_S
@@ -190,6 +196,11 @@ class Channel:
         hidden = 1 - (1 + (_GUST_RAD_S * self._filter.lag_s) ** 2) ** -1.5
         unseen = max(hidden, math.exp(-self._filter.age_s / _MEMORY_S)) if self._vital else 0.0
         spread = 0.7 * (self._highest - self._lowest) + _GUST_SHARE * unseen * abs(self.offset)
+        if self._vital:
+            # Waves hide a small jump of the sensor, so keep room for one.
+            spread = max(
+                spread, min(self._jumps.threshold - 0.2 * self._tolerance, self._tolerance / 4)
+            )
         # Sensor noise alone needs no room beyond the governor's own.
         self.spread = min(max(spread - self._tolerance / 30, 0.0), 0.45 * self._tolerance)
 
@@ -198,9 +209,9 @@ class Channel:
         if not self.settled:
             return
         # Wind explains a steady offset. A reversed sensor gives one that grows with the motion.
-        steady = abs(self._filter.mean - self._accepted) > max(1.5 * self._tolerance, 0.75)
-        swinging = self._highest - self._lowest > max(0.8 * self._tolerance, 0.2) + allowance / 2
-        if swinging or (steady and abs(self._filter.mean - self._accepted) > 0.75 + allowance):
+        steady = abs(self._filter.mean - self._accepted) - allowance
+        swing = self._highest - self._lowest - allowance / 2
+        if steady > max(1.5 * self._tolerance, 0.75) or swing > max(0.8 * self._tolerance, 0.2):
             self._mismatch = True
 
     @property

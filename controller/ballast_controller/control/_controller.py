@@ -97,7 +97,7 @@ class Controller:
             speeds = self._governor.permit(now_s, picture)
         # A step found to have no plan stops the crane in this very tick, ahead of its alarm.
         crane_stopped = self._supervisor.crane_stopped or self._replanner.stuck
-        facts = Facts(active, crane_stopped, picture, self._estimator.gauges.range_t)
+        facts = picture and Facts(active, crane_stopped, picture, self._estimator.gauges.range_t)
         self._dispatcher.line_ups, self._speeds = gate(self._ship, facts, line_ups, speeds)
         return self._answer(now_s, replan)
 
@@ -125,6 +125,7 @@ class Controller:
         silent = self._inbox.silent(now_s, findings)
         crane, pumps = self._estimator.crane.latest, self._estimator.machines.latest
         if silent or crane is None or pumps is None:
+            self._authority.lapse()
             return f"nothing fresh on {', '.join(silent)}"
         lacking = self._authority.lacking(
             now_s, crane, pumps, findings, armed=self._supervisor.armed

@@ -6,9 +6,11 @@ from typing import NamedTuple
 from ballast_controller.control._crane import STANDSTILL, Speeds
 from ballast_controller.control._picture import Picture, Triple
 from ballast_core.vessel import SEA, Ship
+from ballast_core.vessel._machinery import Pump
 from ballast_core.wire import LineUp
 
-# A pump told to stop runs on for half its ramp; a lost link adds up to this much.
+# A pump told to stop runs on for half its ramp. At worst the link fails as it is told, and it
+# runs this much longer, until its last command expires.
 _BLIND_S = 1.0
 
 
@@ -16,71 +18,68 @@ class Facts(NamedTuple):
     active: bool
     """The supervisor's verdict: armed, fresh data, in sole charge and no alarm that holds."""
     crane_stopped: bool
-    picture: Picture | None
+    picture: Picture
     range_t: Callable[[int], tuple[float, float]]
     """The least and the most that a tank may hold now."""
 
 
 def gate(
-    ship: Ship, facts: Facts, line_ups: Mapping[str, LineUp], speeds: Speeds
+    ship: Ship, facts: Facts | None, line_ups: Mapping[str, LineUp], speeds: Speeds
 ) -> tuple[dict[str, LineUp], Speeds]:
-    """The line-ups and crane speeds that may be sent; all else is left out or zero."""
-    picture = facts.picture
-    if not facts.active or picture is None:
+    """The line-ups and crane speeds that may be sent; all else is left out, stopped or zero."""
+    if facts is None or not facts.active:
         return {}, STANDSTILL
+    picture = facts.picture
+    # Once the ship is out of tolerance, nothing may add to its worst error.
+    worst = max(range(3), key=lambda k: abs(picture.errors[k]))
+    outward = picture.errors[worst] if abs(picture.errors[worst]) >= 1 else 0.0
+
+    def harmless(effects: Triple) -> bool:
+        return effects[worst] * outward <= 0
+
     passed: dict[str, LineUp] = {}
     run_on_t: dict[str, float] = {}
     for pump in ship.vessel.pumps:
         line_up = line_ups.get(pump.name)
-        if line_up is None or pump.name in picture.pumps_out:
+        if line_up is None or not _in_service(picture, pump, line_up):
             continue
         source, destination = line_up.source, line_up.destination
-        usable = all(
-            end in picture.effects.tanks and end not in picture.tanks_out and pump.reaches(end)
-            for end in (source, destination)
+        water_t = pump.flow_m3_h * ship.density_t_m3 / 3600 * (pump.ramp_s / 2 + _BLIND_S)
+        run_on_t[source] = run_on_t.get(source, 0.0) - water_t * line_up.running
+        run_on_t[destination] = run_on_t.get(destination, 0.0) + water_t * line_up.running
+        may_run = (
+            (source == SEA or _spare_t(ship, facts, source)[0] >= -run_on_t[source])
+            and (
+                destination == SEA or _spare_t(ship, facts, destination)[1] >= run_on_t[destination]
+            )
+            and harmless(picture.effects.transfer(source, destination))
         )
-        if not usable or source == destination:
-            continue
-        if line_up.running:
-            water_t = pump.flow_m3_h * ship.density_t_m3 / 3600 * (pump.ramp_s / 2 + _BLIND_S)
-            taken_t = run_on_t.get(source, 0.0) - water_t
-            given_t = run_on_t.get(destination, 0.0) + water_t
-            if (
-                _fits(ship, facts, source, taken_t)
-                and _fits(ship, facts, destination, given_t)
-                and not _worsens(picture, picture.effects.transfer(source, destination))
-            ):
-                run_on_t[source], run_on_t[destination] = taken_t, given_t
-            else:
-                line_up = LineUp(source=source, destination=destination, running=False)
-        passed[pump.name] = line_up
+        passed[pump.name] = line_up if may_run else line_up.model_copy(update={"running": False})
     if facts.crane_stopped:
         return passed, STANDSTILL
+
+    def allowed(speed: float, full_speed: float, effects: Triple) -> float:
+        # A NaN fails the comparison, and so gives zero.
+        return min(speed, full_speed) if speed > 0 and harmless(effects) else 0.0
+
+    axes = zip(speeds, ship.vessel.crane.max_rates, picture.effects.crane, strict=True)
     return passed, tuple(
-        (_speed(picture, up, full, effects[0]), _speed(picture, down, full, effects[1]))
-        for (up, down), full, effects in zip(
-            speeds, ship.vessel.crane.max_rates, picture.effects.crane, strict=True
-        )
+        (allowed(up, full, effects[0]), allowed(down, full, effects[1]))
+        for (up, down), full, effects in axes
     )
 
 
-def _fits(ship: Ship, facts: Facts, end: str, change_t: float) -> bool:
-    """Whether a tank keeps its fill limits after all that its pumps deliver while stopping."""
-    if end == SEA:
-        return True
-    tank = ship.tanks.index[end]
+def _in_service(picture: Picture, pump: Pump, line_up: LineUp) -> bool:
+    if pump.name in picture.pumps_out or line_up.source == line_up.destination:
+        return False
+    for end in (line_up.source, line_up.destination):
+        if end not in picture.effects.tanks or end in picture.tanks_out or not pump.reaches(end):
+            return False
+    return True
+
+
+def _spare_t(ship: Ship, facts: Facts, name: str) -> tuple[float, float]:
+    """What a tank can surely give, and take, within its fill limits."""
+    tank = ship.tanks.index[name]
     least_t, most_t = facts.range_t(tank)
-    if change_t > 0:
-        return most_t + change_t <= ship.most_t.item(tank)
-    return least_t + change_t >= ship.least_t.item(tank)
-
-
-def _worsens(picture: Picture, effects: Triple) -> bool:
-    """Whether a motion adds to the worst error, once that is out of tolerance."""
-    error, effect = max(zip(picture.errors, effects, strict=True), key=lambda each: abs(each[0]))
-    return abs(error) >= 1 and error * effect > 0
-
-
-def _speed(picture: Picture, speed: float, full_speed: float, effects: Triple) -> float:
-    # Written so that a NaN fails the comparison and gives zero.
-    return min(speed, full_speed) if speed > 0 and not _worsens(picture, effects) else 0.0
+    return least_t - ship.least_t.item(tank), ship.most_t.item(tank) - most_t

@@ -116,7 +116,7 @@ class Gauges:
         if fault in ("gauge_loss", "gauge_stuck") or self._unanchored[tank]:
             self._believe(tank, reading_t)
             return True
-        if change_t == 0 and self._repeated[tank]:
+        if change_t == 0 and self._repeated[tank] and tank not in self._bad:
             self._faults[tank] = "gauge_stuck"
             self._estimate_t[tank] = self._book_t[tank]
             return False
