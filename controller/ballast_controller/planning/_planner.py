@@ -1,68 +1,159 @@
-"""One replan. For now every planner name gives a linear programme over the steps ahead."""
+"""One replan: select tanks, search, check the limits, and widen or constrain until it holds."""
 
-import highspy
+from collections.abc import Iterator
+
 import numpy as np
 
+from ballast_controller.planning import _published
+from ballast_controller.planning._moead import decomposition, non_dominated
+from ballast_controller.planning._outlook import Outlook, look_ahead
+from ballast_controller.planning._problem import Problem
 from ballast_controller.planning._request import PlannerSettings, StepPlan, StepRequest
-from ballast_core.vessel import SEA, Scenario, Ship
+from ballast_controller.planning._selection import Layout, Selection
+from ballast_controller.planning._task import Setting, Task, key_steps
+from ballast_controller.planning._tuned import Found, Search, net_cost
+from ballast_core import require_extra
+from ballast_core.vessel import Scenario
+from ballast_core.vessel._tanks import Floats
 from ballast_core.wire import Outcome
+
+_EXACT_KEY_STEPS = 6
+_PROMISING = 6
+_FRONT_SIZE = 24
 
 
 class Planner:
+    """Plans one step at a time. The same request always gets the same plan.
+
+    Raises InputError if the settings name a baseline and pymoo is not installed.
+    """
+
     def __init__(self, scenario: Scenario, settings: PlannerSettings | None = None) -> None:
-        self._scenario, self._ship = scenario, Ship(scenario)
-        self._settings = settings or PlannerSettings()
+        self._settings = settings = settings or PlannerSettings()
+        self._setting = Setting(scenario)
+        tanks, vessel = self._setting.ship.tanks, scenario.vessel
+        self._layout = Layout(tanks.x_m, tanks.y_m, vessel.length_m, vessel.breadth_m)
+        self._tuned = settings.planner == "moead" and not settings.published
+        self._looks_ahead = settings.look_ahead and (self._tuned or settings.planner == "exact")
+        # Loaded now, so that the first replan is as quick as the rest.
+        decomposition()
+        if settings.planner in ("nsga2", "ga"):
+            require_extra("pymoo.optimize", "baselines")
+        elif settings.planner == "exact":
+            require_extra("highspy", "all")
 
     def step(self, request: StepRequest) -> StepPlan:
-        ship, target, now_t = self._ship, self._scenario.target, request.contents_t
-        names, size = ship.tanks.names, len(now_t)
-        out = request.tanks_out | set(self._scenario.ballasting.locked_tanks)
-        free = np.array([name not in out for name in names])
-        low_t = np.where(free, np.minimum(ship.least_t, now_t), now_t) - now_t
-        high_t = np.where(free, np.maximum(ship.most_t, now_t), now_t) - now_t
-        band = np.array(target.tolerances) * request.aim
-        poses = request.poses[: 10 if self._settings.look_ahead else 1]
+        """Plan the step to `request.poses[0]`. A target out of reach gives a `shortfall`."""
+        task = Task(self._setting, request)
+        plan = self._plan(task)
+        # The reserve is a wish: it gives way to the tolerances.
+        for share in (0.25, 0.0):
+            if plan.shortfall and task.held and task.reserve:
+                task.reserve = share * request.limit_reserve
+                plan = self._plan(task)
+        return plan
 
-        def errors(contents_t: np.ndarray, step: int) -> np.ndarray:
-            at = ship.floating(contents_t, poses[step], request.disturbance)
-            found: np.ndarray = (np.stack(at[:3], axis=-1) - target.values) / band
-            return found
-
-        after_t = now_t
-        if np.abs(errors(now_t, 0)).max() > 1:
-            lp = highspy.Highs()
-            lp.setOptionValue("output_flag", False)
-            lp.addVars(2 * size * len(poses), np.zeros(9999), np.full(9999, 1e6))
-            extra = np.array([0.0 if name in request.in_use else 1e-3 for name in names])
-            for k in range(len(poses)):
-                at = np.arange(2 * size * k, 2 * size * (k + 1), dtype=np.int32)
-                lp.changeColsCost(2 * size, at, np.r_[1.0001 + extra, 1 + extra] - 2e-3 * k)
-                upto = np.arange(2 * size * (k + 1), dtype=np.int32)
-                slope = (errors(now_t + 2 * np.eye(size), k) - errors(now_t + np.eye(size), k)).T
-                for row, error in zip(slope, errors(now_t, k), strict=True):
-                    values = np.tile(np.r_[row, -row], k + 1)
-                    lp.addRow(-0.95 - error, 0.95 - error, len(upto), upto, values)
-                    for sign in (1.0, -1.0):
-                        last = np.array([lp.getNumRow() - 1], dtype=np.int32)
-                        lp.addCol(1e4 / 4**k + 2e3, 0, 1e6, 1, last, np.array([sign]))
-                for i in range(size):
-                    signs = np.tile([1.0, -1.0], k + 1)
-                    lp.addRow(low_t[i], high_t[i], len(signs), upto[i::size].copy(), signs)
-                if SEA in out or not self._scenario.ballasting.sea_exchange:
-                    lp.addRow(0, 0, 2 * size, at, np.repeat([1.0, -1.0], size))
-            lp.run()
-            found = np.array(lp.getSolution().col_value)
-            after_t = now_t + (found[:size] - found[size : 2 * size]).round(2)
-        error = errors(after_t, 0)
-        heel, trim, draught = (error * band + target.values).tolist()
-        moved_t = float(np.abs(after_t - now_t).sum())
-        worst = int(np.abs(error).argmax())
-        over = float((abs(error[worst]) - 1) * band[worst])
+    def _plan(self, task: Task) -> StepPlan:
+        contents_t, found, selected = task.now_t.copy(), None, np.zeros(0, dtype=np.intp)
+        problem = None
+        if (task.high_t > task.low_t).any() and self._has_work(task):
+            if self._settings.planner == "exact":
+                contents_t = self._exact(task)
+                selected = np.flatnonzero(contents_t != task.now_t)
+            else:
+                problem, found = self._evolve(task)
+                contents_t = task.within_fills(task.after_t(found.changes_t, problem.which))
+                selected = np.sort(problem.which)
+        [outcome] = task.outcomes(contents_t[None], task.now_t, task.pose)
         return StepPlan(
-            after_t,
-            tuple(names[i] for i in np.flatnonzero(after_t != now_t)),
-            Outcome(water_moved_t=moved_t, heel_deg=heel, trim_deg=trim, draught_m=draught),
-            shortfall=f"{('heel', 'trim', 'draught')[worst]} is {over:.3f} beyond its tolerance"
-            if over > 0
-            else None,
+            contents_t,
+            tuple(task.ship.tanks.names[index] for index in selected),
+            outcome,
+            _front(problem, found) if problem and found else (),
+            task.shortfall(contents_t, task.pose),
         )
+
+    def _has_work(self, task: Task) -> bool:
+        if np.abs(task.errors_now).max() > 1:
+            return True
+        task.hold_failing(task.now_t, task.pose)
+        if (task.margins(task.now_t, task.pose) < 0).any():
+            return True
+        # For least time, the pumps work ahead while the crane moves.
+        request = task.request
+        ahead = self._looks_ahead and len(request.poses) > 1
+        return ahead and self._setting.for_time and request.pose_now != task.pose
+
+    def _exact(self, task: Task) -> Floats:
+        from ballast_controller.planning._exact import Exact
+
+        poses = task.request.poses if self._looks_ahead else (task.pose,)
+        dry = np.array([self._setting.dry_moments(pose) for pose in poses])
+        keys = key_steps(task.errors(dry + task.ballast), _EXACT_KEY_STEPS)
+        contents_t: Floats = Exact(task, [poses[k] for k in keys], in_loop=True).solve()[0]
+        return contents_t
+
+    def _evolve(self, task: Task) -> tuple[Problem, Found]:
+        rng = np.random.default_rng([self._settings.seed, task.request.number])
+        outlook = look_ahead(task, net_cost(self._setting.for_time)) if self._looks_ahead else None
+        while True:
+            tried = []
+            for attempt, selection in enumerate(self._selections(task, outlook)):
+                problem = self._layout.problem(task, selection)
+                found = self._search(problem, outlook, rng, attempt)
+                miss = problem.excess(problem.readings(found.changes_t[None])).sum()
+                tried.append((0.0 if found.reached else miss, attempt, problem, found))
+                if found.reached:
+                    break
+            _, _, problem, found = min(tried)
+            if not task.hold_failing(task.after_t(found.changes_t, problem.which), task.pose):
+                return problem, found
+
+    def _selections(self, task: Task, outlook: Outlook | None) -> Iterator[Selection]:
+        """The selection, and then every tank in case the search fails with those."""
+        if self._settings.tank_selection:
+            low_t, high_t = self._layout.select(task)
+            if self._tuned:
+                extra = task.in_use | (_promising(task, outlook) if outlook else False)
+                low_t = np.where(extra, task.low_t, low_t)
+                high_t = np.where(extra, task.high_t, high_t)
+            yield Selection(low_t, high_t)
+        yield Selection(task.low_t, task.high_t)
+
+    def _search(
+        self, problem: Problem, outlook: Outlook | None, rng: np.random.Generator, attempt: int
+    ) -> Found:
+        if self._tuned:
+            search = Search(problem, outlook, rng)
+            if attempt:
+                return search.run(full_budget=self._settings.full_budget, patience=20)
+            return search.run(full_budget=self._settings.full_budget)
+        method = {"moead": _published.moead, "nsga2": _published.nsga2, "ga": _published.ga}
+        return method[self._settings.planner](problem, rng)
+
+
+def _promising(task: Task, outlook: Outlook) -> np.ndarray:
+    """The tanks most worth filling, and most worth emptying, given the steps to come."""
+    chosen = np.zeros(len(task.now_t), dtype=bool)
+    need_t = task.swing_t * max(float(np.abs(task.errors_now).max()) - 1, 1.0)
+    for worth, room_t in ((outlook.worth, task.high_t), (-outlook.worth, -task.low_t)):
+        order = np.argsort(-worth, kind="stable")
+        order = order[room_t[order] > 0.01 * task.swing_t]
+        enough = np.searchsorted(np.cumsum(room_t[order]), 1.5 * need_t) + 1
+        chosen[order[: max(_PROMISING, int(enough))]] = True
+    return chosen
+
+
+def _front(problem: Problem, found: Found) -> tuple[Outcome, ...]:
+    """The chosen plan, and those of the last generation that no other beats."""
+    task = problem.task
+    changes_t = np.vstack([found.changes_t, found.population_t])
+    water_t = np.abs(changes_t).sum(axis=1)
+    errors = np.abs(problem.readings(changes_t)[:, :3])
+    kept = non_dominated(np.column_stack([water_t / task.swing_t, errors]).round(3))
+    kept = kept[kept > 0]
+    kept = kept[np.argsort(water_t[kept], kind="stable")]
+    if len(kept) >= _FRONT_SIZE:
+        kept = kept[np.linspace(0, len(kept) - 1, _FRONT_SIZE - 1).round().astype(int)]
+    contents_t = task.after_t(changes_t[[0, *kept]], problem.which)
+    return tuple(task.outcomes(contents_t, task.now_t, task.pose))
