@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Sequence
 
-from ballast_core.vessel import Scenario, Ship
+from ballast_core.vessel import Pose, Scenario, Ship
 from ballast_core.wire import (
     CranePermit,
     Message,
@@ -43,6 +43,8 @@ class Plant:
 
     `seed` defaults to the scenario's, and `run`, which names the plant in its messages, to a new
     name. `on_second` is given the true state at time zero and on every simulated second.
+    With a `track` of times and poses, the driver follows that on all axes at its own pace, and
+    the scenario's moves only mark the steps.
     """
 
     def __init__(
@@ -51,6 +53,7 @@ class Plant:
         seed: int | None = None,
         run: str | None = None,
         on_second: Callable[[TrueState], None] | None = None,
+        track: Sequence[tuple[float, Pose]] | None = None,
     ) -> None:
         self.scenario = scenario
         self.seed = scenario.seed if seed is None else seed
@@ -74,7 +77,7 @@ class Plant:
             ticks, scenario, ship, lambda number: self._reactions.onset(self.time_s, number)
         )
         self._water = Water(ticks, ship, faults)
-        self._crane = Crane(ticks, scenario, faults)
+        self._crane = Crane(ticks, scenario, faults, track)
         self._pumping = Pumping(ticks, scenario, faults, self._water)
         self._hull = Hull(ticks, scenario, ship, self._crane, self._water)
         self._watchdogs = Watchdog[CranePermit](self.run), Watchdog[PumpCommand](self.run)
@@ -239,7 +242,7 @@ class Plant:
             driven, wanted = driven or pump.driven, wanted or pump.wanted is not None
             running, flowing = running or pump.route is not None, flowing or pump.flow_m3_h > 0
         if self._reactions.waiting:
-            moving = crane.speed != 0, running
+            moving = crane.moving, running
             self._reactions.watch(start_s, now_s, (crane.driven, driven), moving)
         if running or wanted or crane.done_s is None:
             self._busy_s = now_s

@@ -4,7 +4,9 @@ from typing import Literal, NamedTuple
 
 from pydantic import BaseModel, ConfigDict, Field
 
-Ending = Literal["completed", "stalled", "timed_out", "load_lost", "capsized", "interrupted"]
+Ending = Literal[
+    "completed", "stalled", "timed_out", "load_lost", "capsized", "interrupted", "unanswered"
+]
 
 
 class TrueState(NamedTuple):

@@ -16,14 +16,17 @@ SUMMARY, TIMELINE = "summary.json", "timeline.csv"
 RECORDING, REPORT = "recording.jsonl", "report.html"
 
 
-def claim_folder(out: Path | None, first_file: str) -> Path:
-    """A folder that holds no earlier run: `out`, a numbered one beside it, or a new one in runs/.
+def out_folder(out: Path | None) -> Path:
+    """`out`, or else a folder in runs/ that is named after the time."""
+    folder = Path("runs", time.strftime("%Y%m%d-%H%M%S")) if out is None else out
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder}: is a file; --out takes a folder")
+    return folder
 
-    Creating the marker file `first_file` is what keeps two runs started at once apart.
-    """
-    base = Path("runs", time.strftime("%Y%m%d-%H%M%S")) if out is None else out
-    if base.exists() and not base.is_dir():
-        raise InputError(f"{base}: is a file; --out takes a folder")
+
+def _claim_folder(out: Path | None) -> Path:
+    """A folder that holds no earlier run. Creating the timeline keeps simultaneous runs apart."""
+    base = out_folder(out)
     for number in itertools.count(1):
         # Inside `out` and not beside it, since that is the place the user gave us to write in.
         later = base / f"run-{number}" if out else base.with_name(f"{base.name}-{number}")
@@ -32,7 +35,7 @@ def claim_folder(out: Path | None, first_file: str) -> Path:
             continue
         folder.mkdir(parents=True, exist_ok=True)
         try:
-            (folder / first_file).touch(exist_ok=False)
+            (folder / TIMELINE).touch(exist_ok=False)
         except FileExistsError:
             continue
         break
@@ -43,7 +46,7 @@ class RunFolder:
     """Writes the timeline as the run goes, so that a long run needs no more memory."""
 
     def __init__(self, out: Path | None, scenario: Scenario) -> None:
-        self.path = claim_folder(out, TIMELINE)
+        self.path = _claim_folder(out)
         self.recording = self.path / RECORDING
         self._failed = False
         self._file = (self.path / TIMELINE).open("w", encoding="utf-8", newline="")
@@ -76,10 +79,8 @@ class RunFolder:
             text = result.model_dump_json(indent=2)
             (self.path / SUMMARY).write_text(f"{text}\n", encoding="utf-8")
             if report and self.recording.exists():
-                try:
-                    from ballast_console._report import write_report
-                except ImportError:  # STOPGAP until the report lands
-                    return
+                from ballast_console._report import write_report
+
                 write_report(self.recording, self.path / REPORT)
         except (OSError, InputError) as error:
             say(f"warning: {self.path}: the run's files are incomplete: {error}")

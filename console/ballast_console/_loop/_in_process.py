@@ -6,13 +6,12 @@ from pathlib import Path
 
 from ballast_console._loop._control import Control, for_simulation
 from ballast_console._loop._folder import RunFolder
+from ballast_console._loop._signals import Stop
+from ballast_console._loop._simulate import TickHook
 from ballast_controller.control import ControllerSettings
 from ballast_core.vessel import Scenario
 from ballast_core.wire import Message
 from ballast_simulator import Plant, RunResult, TrueState
-
-TickHook = Callable[[Plant, list[Message], list[Message]], None]
-"""Called each tick with the plant, what it sent and what the controller answered."""
 
 
 def run_lift(
@@ -51,11 +50,15 @@ def run_lift(
 
 
 def drive_in_process(
-    plant: Plant, settings: ControllerSettings, recording: Path | None, on_tick: TickHook | None
+    plant: Plant,
+    settings: ControllerSettings,
+    recording: Path | None,
+    on_tick: TickHook | None,
+    stop: Stop | None = None,
 ) -> RunResult:
     with closing(Control(plant.scenario, settings, "controller", recording)) as control:
         answer: list[Message] = []
-        while not plant.finished:
+        while not (plant.finished or (stop and stop.asked)):
             telemetry = plant.step(answer)
             answer = control.step(plant.time_s, telemetry)
             if on_tick:

@@ -1,4 +1,4 @@
-"""The parts of a scenario that only the simulator and the test bench read."""
+"""The parts of a scenario that set up a trial: sensors, weather, faults and what to expect."""
 
 from typing import Annotated, Literal, Self
 
@@ -76,13 +76,17 @@ class OperatorAction(Spec):
     action: Literal["arm", "standby", "hold", "stop", "acknowledge"]
 
 
-class Sensors(Spec):
-    """Noise is one standard deviation."""
+# A command lives 0.8 s from the telemetry that it answers, and must outlast one lost message.
+DriveRate = Annotated[float, Field(strict=True, ge=2.5)]
 
-    crane_hz: Positive = 5.0
+
+class Sensors(Spec):
+    """Noise is one standard deviation. The controller expects these rates and this noise."""
+
+    crane_hz: DriveRate = 5.0
     attitude_hz: Positive = 5.0
     tanks_hz: Positive = 1.0
-    pumps_hz: Positive = 5.0
+    pumps_hz: DriveRate = 5.0
     attitude_noise_deg: NonNegative = 0.01
     attitude_resolution_deg: NonNegative = 0.001
     slew_noise_deg: NonNegative = 0.02
