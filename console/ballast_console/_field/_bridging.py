@@ -1,0 +1,96 @@
+"""Run a bridge against a broker, check its tags, or decode a sensor's log."""
+
+import os
+import sys
+from pathlib import Path
+
+import typer
+
+from ballast_bridges._bridge import Bridge, run_bridge
+from ballast_bridges._layout import Layout
+from ballast_bridges._nmea import Decoder, logged_lines
+from ballast_bridges._nmea_bridge import NmeaBridge, run_nmea_bridge, tally
+from ballast_bridges._port import Port
+from ballast_bridges._station import Station, running_clock
+from ballast_bridges._streams import LineSource
+from ballast_bridges._survey import survey
+from ballast_console._loop._signals import stop_on_signals
+from ballast_console._terminal import say, show, show_json, show_table
+from ballast_core.vessel import Scenario
+from ballast_core.wire import AttitudeTelemetry, BrokerAddress, Link
+
+
+def bridge_plc(
+    scenario: Scenario,
+    layout: Layout,
+    port: Port,
+    broker: BrokerAddress,
+    *,
+    speed: float,
+    read_only: bool,
+) -> None:
+    station = Station("bridge", running_clock(speed), say)
+    bridge = Bridge(scenario, layout, port, station, read_only=read_only)
+    vessel_id = scenario.vessel.topic_id
+    with stop_on_signals() as stop, Link(broker, vessel_id, bridge.topics, on_change=say) as link:
+        say(f"bridging {port} and {broker}{', writing nothing' if read_only else ''}")
+        run_bridge(bridge, link, speed, lambda: stop.asked)
+
+
+def bridge_sensor(
+    scenario: Scenario, source: LineSource, decoder: Decoder, broker: BrokerAddress, speed: float
+) -> None:
+    vessel_id, topics = scenario.vessel.topic_id, [AttitudeTelemetry.topic]
+    with stop_on_signals() as stop, Link(broker, vessel_id, topics, on_change=say) as link:
+        say(f"bridging {source} and {broker}")
+        bridge = NmeaBridge(scenario, source, decoder, Station("nmea", running_clock(speed), say))
+        run_nmea_bridge(bridge, link, speed, lambda: stop.asked)
+    say(tally(decoder))
+
+
+def check_tags(
+    scenario: Scenario, layout: Layout, port: Port, *, speed: float, as_json: bool
+) -> None:
+    """Exits 2 if any tag has a problem."""
+    findings, read_ms = survey(scenario, layout, port, speed)
+    problems = [each for each in findings if each.problem]
+    if as_json:
+        tags = [each._asdict() for each in findings]
+        show_json({"passed": not problems, "read_ms": round(read_ms, 1), "tags": tags})
+    else:
+        rows = [
+            (
+                each.tag,
+                each.place,
+                *map(_cell, (each.raw, each.value, each.tonnes)),
+                each.problem or "",
+            )
+            for each in findings
+        ]
+        show_table(("tag", "place", "raw", "value", "tonnes", "problem"), rows, left=(0, 1, 5))
+        show(f"{len(findings)} tags, {len(problems)} with a problem; read in {read_ms:.0f} ms")
+    if problems:
+        first = min(problems, key=lambda each: each.tag != "plc.known_value")
+        say(f"error: {layout.source}: {first.tag}: {first.problem}")
+        raise typer.Exit(2)
+
+
+def _cell(value: float | None) -> str:
+    if isinstance(value, bool):
+        return "true" if value else "false"
+    if value is None:
+        return ""
+    return f"{value:.0f}" if value == int(value) and abs(value) < 1e10 else f"{value:.7g}"
+
+
+def decode_log(path: Path, decoder: Decoder) -> None:
+    try:
+        for number, line in enumerate(logged_lines(path), 1):
+            if (attitude := decoder.decode(line)) is not None:
+                show_json({**attitude._asdict(), "line": number})
+    except BrokenPipeError:  # `| head` has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return
+    say(f"{path}: {tally(decoder)}")
+    if decoder.counts["no_checksum"] > decoder.counts["valid"]:
+        say("If this sensor sends no checksums, add --allow-no-checksum.")
