@@ -83,7 +83,7 @@ class Gauges:
             self._unanchored &= ~fresh
         # Gauges and flow meters are not read at one instant: allow a few seconds of flow.
         self._lag_t = np.maximum(np.abs(self._pumped_t) * 3 / max(span_s, 0.1), self._lag_t * 0.8)
-        allowed_t = 1.2 * self.band_t + self._lag_t
+        allowed_t = 1.2 * self.band_t + self._lag_t + self._doubt_t
         trusted = valid & (np.abs(reading_t - self._book_t) <= allowed_t)
         if self._faults or self._bad or not trusted.all():
             for tank in {*self._faults, *self._bad, *np.flatnonzero(~trusted).tolist()}:
@@ -93,10 +93,11 @@ class Gauges:
         self._reading_t = np.where(valid, reading_t, self._reading_t)
         gain = span_s / (_FILTER_S + span_s)
         self._estimate_t += np.where(trusted, reading_t - self._estimate_t, 0.0) * gain
-        forgiven_t = np.where(trusted, self._doubt_t + self.band_t * (span_s / _FORGET_S), 0.0)
+        forgiven_t = trusted * (self._doubt_t * gain + self.band_t * (span_s / _FORGET_S))
         gap_t = self._estimate_t - self._book_t
         self._book_t += np.minimum(np.maximum(gap_t, -forgiven_t), forgiven_t)
-        self._pumped_t[:] = self._doubt_t[:] = 0.0
+        self._pumped_t[:] = 0.0
+        self._doubt_t *= 1 - gain
         self.heard = True
         self._update_out(now_s)
 

@@ -46,7 +46,7 @@ class Supervisor:
         for action in actions:
             self._obey(action)
         self._raise_alarms(now_s, findings)
-        if ("second_controller", None) in findings:
+        if any(code == "second_controller" for code, _ in findings):
             self.armed = False
         blocking = [alarm for alarm in self.alarms if alarm.response in ("hold", "trip")]
         cause = blocking[0].message if blocking else lacking

@@ -1,0 +1,132 @@
+"""The gate, one check at a time. test_mutations.py reruns these, so they take no fixtures."""
+
+import dataclasses
+import math
+
+from ballast_controller.control import _gate
+from ballast_controller.control._crane import STANDSTILL
+from ballast_controller.control._picture import Picture, find_effects
+from ballast_core.vessel import Disturbance, Pose, Scenario, Ship
+from ballast_core.wire import LineUp
+from support import scenario_with
+
+_DATA = scenario_with().model_dump()
+_DATA["vessel"]["pumps"][3].update(tanks=("TK_6P", "TK_6C"), sea=False)
+SCENARIO = Scenario.model_validate(_DATA)
+SHIP = Ship(SCENARIO)
+POSE = Pose(45.0, 35.0, 800.0)
+PICTURE = Picture(
+    pose=POSE,
+    directions=(1, 0, 0),
+    contents_t=SHIP.start_t,
+    errors=(0.0, 0.0, 0.0),
+    spreads=(0.0, 0.0, 0.0),
+    disturbance=Disturbance(),
+    effects=find_effects(SCENARIO, SHIP, SHIP.start_t, POSE),
+    tanks_out=frozenset(),
+    pumps_out=frozenset(),
+)
+SPEEDS = ((0.3, 0.2), (0.02, 0.01), (2.0, 1.0))
+TO_STARBOARD = LineUp(source="TK_6P", destination="TK_6S")
+TO_PORT = LineUp(source="TK_6S", destination="TK_6P")
+# 1000 m³/h for half the 5 s ramp and one blind second.
+RUN_ON_T = 1025 / 3600 * 3.5
+MOST_6S_T = 18 * 12.5 * 10.75 * 0.98 * 1.025 * 0.98
+
+
+def through(line_ups, speeds=SPEEDS, *, active=True, crane_stopped=False, ranges=None, **picture):
+    def range_t(tank):
+        return (ranges or {}).get(SHIP.tanks.names[tank], (SHIP.start_t[tank],) * 2)
+
+    facts = _gate.Facts(active, crane_stopped, dataclasses.replace(PICTURE, **picture), range_t)
+    return _gate.gate(SHIP, facts, line_ups, speeds)
+
+
+def running(line_ups, **facts):
+    return [name for name, each in through(line_ups, **facts)[0].items() if each.running]
+
+
+def test_sound_commands_pass_unchanged():
+    line_ups = {
+        "P1": TO_STARBOARD,
+        "P2": LineUp(source="sea", destination="TK_1C"),
+        "P3": LineUp(source="TK_9P", destination="sea"),
+        "P4": LineUp(source="TK_6P", destination="TK_6C", running=False),
+    }
+    assert through(line_ups) == (line_ups, SPEEDS)
+
+
+def test_nothing_passes_unless_active():
+    assert through({"P1": TO_STARBOARD}, active=False) == ({}, STANDSTILL)
+
+
+def test_nothing_passes_without_a_picture():
+    assert _gate.gate(SHIP, None, {"P1": TO_STARBOARD}, SPEEDS) == ({}, STANDSTILL)
+
+
+def test_a_stopped_crane_leaves_the_pumps_working():
+    assert through({"P1": TO_STARBOARD}, crane_stopped=True) == ({"P1": TO_STARBOARD}, STANDSTILL)
+
+
+def test_an_unknown_pump_or_one_out_of_service_is_refused():
+    line_ups = dict.fromkeys(("P1", "P2", "P9"), TO_STARBOARD)
+    assert list(through(line_ups, pumps_out=frozenset({"P1"}))[0]) == ["P2"]
+
+
+def test_a_line_up_from_a_tank_to_itself_is_refused():
+    assert through({"P1": LineUp(source="TK_6P", destination="TK_6P")})[0] == {}
+
+
+def test_an_unknown_tank_is_refused_at_either_end():
+    assert through({"P1": LineUp(source="nowhere", destination="TK_6P")})[0] == {}
+    assert through({"P1": LineUp(source="TK_6P", destination="nowhere")})[0] == {}
+
+
+def test_a_locked_tank_or_sea_is_refused_at_either_end():
+    for locked in ("TK_6P", "TK_6S"):
+        assert through({"P1": TO_STARBOARD}, tanks_out=frozenset({locked}))[0] == {}
+    overboard = {"P1": LineUp(source="TK_6P", destination="sea")}
+    assert through(overboard, tanks_out=frozenset({"sea"}))[0] == {}
+
+
+def test_a_pump_is_refused_what_it_does_not_reach():
+    assert through({"P4": TO_STARBOARD})[0] == {}
+    assert through({"P4": LineUp(source="sea", destination="TK_6P")})[0] == {}
+
+
+def test_pumps_stop_before_their_run_on_could_overfill():
+    line_ups = dict.fromkeys(("P1", "P2", "P3"), TO_STARBOARD)
+    for room_t, allowed in ((0.9, []), (1.1, ["P1"]), (2.1, ["P1", "P2"])):
+        ranges = {"TK_6S": (0.0, MOST_6S_T - room_t * RUN_ON_T)}
+        assert running(line_ups, ranges=ranges) == allowed
+
+
+def test_pumps_stop_before_their_run_on_could_run_dry():
+    line_ups = dict.fromkeys(("P1", "P2", "P3"), TO_STARBOARD)
+    for left_t, allowed in ((0.9, []), (1.1, ["P1"]), (2.1, ["P1", "P2"])):
+        assert running(line_ups, ranges={"TK_6P": (left_t * RUN_ON_T, 900.0)}) == allowed
+
+
+def test_out_of_tolerance_only_what_rights_the_ship_passes():
+    line_ups = {"P1": TO_STARBOARD, "P2": TO_PORT}
+    # At 45° slewing on, luffing out and hoisting each heel the ship to port.
+    assert running(line_ups, errors=(1.2, 0.3, 0.0)) == ["P1"]
+    assert through({}, errors=(1.2, 0.3, 0.0))[1] == ((0.0, 0.2), (0.0, 0.01), (0.0, 1.0))
+    assert running(line_ups, errors=(-1.2, 0.3, 0.0)) == ["P2"]
+    assert through({}, errors=(-1.2, 0.3, 0.0))[1] == ((0.3, 0.0), (0.02, 0.0), (2.0, 0.0))
+
+
+def test_the_worst_error_decides():
+    aft = {"P1": LineUp(source="sea", destination="TK_9S")}
+    assert running(aft, errors=(1.1, -1.5, 0.0)) == []
+    assert running(aft, errors=(1.5, -1.1, 0.0)) == ["P1"]
+
+
+def test_inside_tolerance_either_way_passes():
+    line_ups = {"P1": TO_STARBOARD, "P2": TO_PORT}
+    assert through(line_ups, errors=(0.95, 0.0, 0.0)) == (line_ups, SPEEDS)
+
+
+def test_a_speed_is_never_negative_nan_or_above_the_cranes_own():
+    speeds = ((9.0, -0.1), (math.nan, math.inf), (0.0, 5.0))
+    assert through({}, speeds)[1] == ((0.6, 0.0), (0.0, 0.05), (0.0, 5.0))
