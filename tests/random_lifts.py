@@ -166,3 +166,17 @@ def _plain(data):
     if isinstance(data, list):
         return [_plain(value) for value in data]
     return data.item() if isinstance(data, np.generic) else data
+
+
+def subdivided(scenario, parts):
+    """`scenario` with each box tank cut into `parts` along the hull, and its ballast shared."""
+    data = scenario.model_dump()
+    tanks, ballast = [], {}
+    for tank in data["vessel"]["tanks"]:
+        cuts = np.linspace(tank["x_min_m"], tank["x_max_m"], parts + 1).tolist()
+        for part in range(parts):
+            name = f"{tank['name']}.{part}"
+            tanks.append({**tank, "name": name, "x_min_m": cuts[part], "x_max_m": cuts[part + 1]})
+            ballast[name] = data["ballast_t"].get(tank["name"], 0.0) / parts
+    data["vessel"]["tanks"], data["ballast_t"] = tanks, ballast
+    return Scenario.model_validate(data)

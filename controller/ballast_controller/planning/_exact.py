@@ -10,18 +10,15 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ballast_controller.planning._programme import Programme
-from ballast_controller.planning._task import SPARE, Task
+from ballast_controller.planning._task import SPARE, Mask, Task
 from ballast_core.vessel import Pose
 from ballast_core.vessel._tanks import Floats, Indices
 
-Mask = NDArray[np.bool_]
-
 _WET_T = 1e-3
 _MOST_ROUNDS = 10
-# What breaking a tolerance by its own size costs, in swings of water. Limits cost ten times that.
+# What breaking a tolerance by its own size costs, in swings of water.
 _BREACH = 3e3
 
 
@@ -104,7 +101,7 @@ class Exact:
         best_t, least = contents_t, np.full(len(wet), np.inf)
         for number in range(_MOST_ROUNDS):
             tangents = self._tangents(contents_t)
-            answer = self._round(contents_t, tangents, wet=wet, stickiness=0.004 * 2**number)
+            answer = self._round(contents_t, tangents, wet=wet, stickiness=1e-3 * 3**number)
             if answer is None:
                 break
             contents_t = answer.contents_t
@@ -131,7 +128,7 @@ class Exact:
         for whole_t, pose in zip(self._whole(contents_t), self._poses, strict=True):
             errors = task.errors(task.setting.dry_moments(pose) + task.ship.tanks.moments(whole_t))
             over = np.maximum(np.abs(errors) - (1 - SPARE / 10), 0.0).sum()
-            found.append(over + 0.002 * (task.margins(whole_t, pose) < 0).sum())
+            found.append(over + 2e-4 * task.limit_weight * (task.margins(whole_t, pose) < 0).sum())
         return np.array(found)
 
     def _margins(self, whole_t: Floats, pose: Pose) -> Floats:
@@ -211,7 +208,7 @@ class Exact:
         shared = programme.variables(
             np.zeros(len(starts_dry) * (wet is None)), 0, 1, each_step is not None
         )
-        breaches = []
+        breaches, weight = [], self._task.limit_weight
         for step, (offset, slopes, jumps) in enumerate(tangents):
             if wet is not None:
                 open_, switches, is_wet = starts_dry[:0], shared, wet[step] | ~can_dry
@@ -229,7 +226,7 @@ class Exact:
             rows = programme.rows(self._spare[step] - offset - is_wet @ jumps)
             programme.add(rows, contents[step, :, None], slopes * swing_t)
             programme.add(rows, switches[:, None], jumps[open_])
-            cost = _BREACH * self._urgency[step] * np.where(np.arange(len(rows)) < 6, 1.0, 10.0)
+            cost = _BREACH * self._urgency[step] * np.where(np.arange(len(rows)) < 6, 1.0, weight)
             breaches.append(programme.variables(cost))
             programme.add(rows, breaches[-1], 1.0)
 
@@ -265,7 +262,7 @@ class Exact:
         programme.add(balance, empties, 1.0)
 
         member = pipework.member[self._which]
-        per_pumped = 1e-3 if setting.for_time else 0.06 if self._in_loop else 0.01
+        per_pumped = 1e-3 if setting.for_time else 0.06 if self._in_loop else 6e-3
         pumped = programme.variables(np.full((steps, member.shape[1]), per_pumped))
         for moves in (fills, empties):
             rows = programme.rows(np.zeros(pumped.shape), np.where(pipework.closed, 0.0, np.inf))

@@ -46,7 +46,8 @@ class Moead:
     """A population with one member for each subproblem. The caller breeds and evaluates."""
 
     def __init__(self, parts: Decomposition, genes: Floats, objectives: Floats) -> None:
-        self.genes, self.objectives = genes.copy(), objectives.copy()
+        self.genes, self._columns = genes.copy(), objectives.T.copy()
+        self.objectives = self._columns.T
         self._parts = parts
         self._ideal = objectives.min(axis=0) - _BELOW_BEST
         self._each = np.arange(parts.size)
@@ -64,14 +65,16 @@ class Moead:
         columns = np.ascontiguousarray(objectives.T)
         self._ideal = np.minimum(self._ideal, columns.min(axis=1) - _BELOW_BEST)
         ideal, offers = self._ideal[:, None], self._parts.offers
-        offered = (columns - ideal).take(offers, axis=1)
+        offered = (columns - ideal).take(offers, axis=1, mode="clip")  # "clip" skips the checks
         offered *= self._offer_weights
         values = offered.max(axis=0)
         best = values.argmin(axis=1)
-        held = ((self.objectives.T - ideal) * self._weights).max(axis=0)
-        better = np.flatnonzero(values[self._each, best] < held)
-        winners = offers[better, best[better]]
-        self.genes[better], self.objectives[better] = children[winners], objectives[winners]
+        held = ((self._columns - ideal) * self._weights).max(axis=0)
+        [better] = (values[self._each, best] < held).nonzero()
+        if len(better):
+            winners = offers[better, best[better]]
+            self.genes[better] = children.take(winners, axis=0)
+            self._columns[:, better] = columns.take(winners, axis=1)
 
 
 def breed(

@@ -1,6 +1,7 @@
 """One replan: select tanks, search, check the limits, and widen or constrain until it holds."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from ballast_controller.planning._outlook import Outlook, look_ahead
 from ballast_controller.planning._problem import Problem
 from ballast_controller.planning._request import PlannerSettings, StepPlan, StepRequest
 from ballast_controller.planning._selection import Layout, Selection
-from ballast_controller.planning._task import Setting, Task, key_steps
+from ballast_controller.planning._task import Mask, Setting, Task, key_steps
 from ballast_controller.planning._tuned import Found, Search, net_cost
 from ballast_core import require_extra
 from ballast_core.vessel import Scenario
@@ -44,14 +45,24 @@ class Planner:
 
     def step(self, request: StepRequest) -> StepPlan:
         """Plan the step to `request.poses[0]`. A target out of reach gives a `shortfall`."""
-        task = Task(self._setting, request)
+        return self._within_limits(Task(self._setting, request))
+
+    def _within_limits(self, task: Task) -> StepPlan:
+        """Out of reach, find how near the limits can come with the attitude held."""
         plan = self._plan(task)
-        # The reserve is a wish: it gives way to the tolerances.
-        for share in (0.25, 0.0):
-            if plan.shortfall and task.held and task.reserve:
-                task.reserve = share * request.limit_reserve
-                plan = self._plan(task)
-        return plan
+        if not (plan.shortfall and task.held):
+            return plan
+        task.attitude_first = True
+        upright = self._plan(task)
+        task.attitude_first = False
+        before, after = (
+            np.array([limit.margin for limit in task.ship.limits(contents_t, task.pose)])
+            for contents_t in (task.now_t, upright.contents_t)
+        )
+        # The pumps must never take the ship past a limit, or further past it, to right her.
+        if (after >= np.minimum(before, 0.0)).all():
+            return upright
+        return replace(plan, shortfall=upright.shortfall)
 
     def _plan(self, task: Task) -> StepPlan:
         contents_t, found, selected = task.now_t.copy(), None, np.zeros(0, dtype=np.intp)
@@ -132,7 +143,7 @@ class Planner:
         return method[self._settings.planner](problem, rng)
 
 
-def _promising(task: Task, outlook: Outlook) -> np.ndarray:
+def _promising(task: Task, outlook: Outlook) -> Mask:
     """The tanks most worth filling, and most worth emptying, given the steps to come."""
     chosen = np.zeros(len(task.now_t), dtype=bool)
     need_t = task.swing_t * max(float(np.abs(task.errors_now).max()) - 1, 1.0)

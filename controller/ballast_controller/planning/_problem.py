@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ballast_controller.planning._task import SPARE, Task
+from ballast_controller.planning._task import SPARE, Mask, Task
 from ballast_core.vessel._tanks import Floats, Indices
 
 
@@ -48,7 +48,7 @@ class Problem:
         rows = np.hstack([self.slopes, self.member / task.swing_t])
         self._rows = rows
         self._products = (rows[:, :, None] * rows[:, None, :]).reshape(len(which), -1)
-        self._identity = np.eye(rows.shape[1])
+        self._size = rows.shape[1]
 
     def readings(self, changes_t: Floats) -> Floats:
         """On the ship's full model."""
@@ -66,10 +66,6 @@ class Problem:
         over: Floats = np.maximum(readings - 1, self.floor - readings)
         return np.maximum(over + SPARE / 10, 0.0)
 
-    def pumped_t(self, changes_t: Floats) -> Floats:
-        """The water pumped on each circuit (last axis), where a transfer counts once."""
-        return (np.abs(changes_t) @ self.member + np.abs(changes_t @ self.member)) / 2
-
     def passed_on_t(self, changes_t: Floats) -> Floats | float:
         """The water that must go through a third tank, because no pump reaches both its ends."""
         if not self._groups.size:
@@ -79,8 +75,9 @@ class Problem:
         passed_t: Floats = beyond_t.max(axis=(0, 2), initial=0.0)
         return passed_t
 
-    def duration_t(self, pumped_t: Floats) -> Floats:
+    def duration_t(self, changes_t: Floats) -> Floats:
         """The step's pumping time, as the water that all the pumps together would move in it."""
+        pumped_t = (np.abs(changes_t) @ self.member + np.abs(changes_t @ self.member)) / 2
         duration_t: Floats = (pumped_t * self._slowness).max(axis=-1)
         return duration_t
 
@@ -95,15 +92,13 @@ class Problem:
         empties_t *= 1 - (1 - both_t / np.maximum(emptied_t, 1e-300)) @ self._sealed.T
         return fills_t - empties_t
 
-    def correction_t(
-        self, changes_t: Floats, misses: Floats, pinned: Floats, give: Floats
-    ) -> Floats:
+    def correction_t(self, changes_t: Floats, misses: Floats, pinned: Mask, give: Floats) -> Floats:
         """The smallest correction of each plan that takes `misses` off its readings.
 
         Only what is `pinned` counts: its columns are the readings, then each circuit's net change,
         which goes to zero. Each tank takes part in proportion to its `give`.
         """
-        size = len(self._identity)
+        size = self._size
         misses = np.concatenate([misses, changes_t @ self._rows[:, -len(self.closed) :]], axis=1)
         give = give * (self.task.swing_t**2 / (give.sum(axis=1, keepdims=True) + 1e-12))
         normal = (give @ self._products).reshape(-1, size, size)
@@ -124,13 +119,13 @@ class Problem:
         count = len(self.floor)
         counts = np.ones(count)
         counts[0] = heel
-        pinned = np.zeros((len(low_t), len(self._identity)))
+        pinned = np.zeros((len(low_t), self._size), dtype=bool)
         pinned[:, count:] = self.closed
         give = high_t - low_t
         readings = np.tile(self.readings_now, (len(low_t), 1))
         for _ in range(rounds):
             misses = (readings - np.clip(readings, 0.98 * self.floor, 0.98)) * counts
-            pinned[:, :count] = np.maximum(pinned[:, :count], misses != 0)
+            pinned[:, :count] |= misses != 0
             # A tank that has met a bound sits out, unless the correction would take it off again.
             wish_t = self.correction_t(changes_t, misses, pinned, give)
             stuck = np.where(wish_t > 0, changes_t >= high_t, changes_t <= low_t)

@@ -38,12 +38,13 @@ class Published:
         excess = problem.excess(readings)
         water_t = np.abs(changes_t).sum(axis=1)
         if problem.task.setting.for_time:
-            water_t = 2 * problem.duration_t(problem.pumped_t(changes_t))
+            water_t = 2 * problem.duration_t(changes_t)
         water_t += 2 * problem.passed_on_t(changes_t)
         # A broken limit counts against every objective, so that no subproblem can ignore it.
         objectives = np.column_stack([water_t / self._scale_t, np.abs(readings[:, :3])])
         objectives += _GA_PENALTY * excess[:, 3:].sum(axis=1, keepdims=True)
-        return objectives, excess.sum(axis=1)
+        weight = min(problem.task.limit_weight, 1.0)
+        return objectives, excess[:, :3].sum(axis=1) + weight * excess[:, 3:].sum(axis=1)
 
     def choose(self, genes: Floats) -> Found:
         """The least water among the plans within every tolerance, or else the nearest."""

@@ -5,12 +5,15 @@ from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ballast_controller.planning._pipework import Pipework
 from ballast_controller.planning._request import StepRequest
 from ballast_core.vessel import SEA, Limit, Pose, Scenario, Ship
 from ballast_core.vessel._tanks import Floats, Indices
 from ballast_core.wire import Outcome
+
+Mask = NDArray[np.bool_]
 
 AXES = (("heel", "°"), ("trim", "°"), ("draught", " m"))
 SPARE = 5e-4
@@ -66,7 +69,8 @@ class Task:
         self.held: list[int] = []
         """Which of the ship's limits have failed, and are constraints from then on."""
         self.cuts: list[Cut] = []
-        self.reserve = request.limit_reserve
+        self.attitude_first = False
+        """Where the tolerances and the limits cannot all hold, whether the limits give way."""
 
         target = setting.scenario.target
         self.centre: Floats = np.array(target.values)
@@ -80,6 +84,11 @@ class Task:
         self.ballast: Floats = ship.tanks.moments(now_t)
         self.moments: Floats = setting.dry_moments(self.pose) + self.ballast
         self.errors_now = self.errors(self.moments)
+
+    @property
+    def limit_weight(self) -> float:
+        """What breaking a limit counts for, against breaking a tolerance."""
+        return 0.01 if self.attitude_first else 10.0
 
     def errors(self, moments: Floats) -> Floats:
         """Heel, trim and draught, on the last axis, of loadings given by their moments."""
@@ -150,7 +159,7 @@ class Task:
         return bool(new)
 
     def _beyond_reserve(self, limit: Limit) -> Floats:
-        return limit.margin - self.reserve * abs(limit.bound)
+        return limit.margin - self.request.limit_reserve * abs(limit.bound)
 
     def outcomes(self, contents_t: Floats, before_t: Floats, pose: Pose) -> list[Outcome]:
         """The outcome of each row of `contents_t`."""

@@ -7,13 +7,13 @@ import numpy as np
 from ballast_controller.planning._moead import GENERATIONS, Moead, decomposition
 from ballast_controller.planning._outlook import Outlook
 from ballast_controller.planning._problem import Problem
-from ballast_controller.planning._task import SPARE
-from ballast_core.vessel._tanks import Floats
+from ballast_controller.planning._task import SPARE, Mask
+from ballast_core.vessel._tanks import Floats, Indices
 
 # The water objective, in tonnes moved. Together the first two make a pair of tanks better than
 # one tank and the sea, unless the amount is too small to be worth a second valve.
 _PER_TONNE_PUMPED = 0.06
-_PER_ADJUSTMENT = 0.006  # swings
+_PER_ADJUSTMENT = 0.007  # swings
 _OPEN = 0.7  # of that, for a tank whose valve is open
 _PER_TONNE_ELSEWHERE = 0.02  # in a tank whose valve is shut while others are open
 _PER_TONNE_LATER = 0.92  # below 1, so that water which can wait does
@@ -47,6 +47,9 @@ class Objectives:
         self._for_time = task.setting.for_time
         shut = ~task.in_use[problem.which]
         per_tonne = _TIME_PER_TONNE_MOVED if self._for_time else 1.0
+        # The water pumped is half the sum of the water moved and of the net change.
+        per_tonne += _PER_TONNE_PUMPED / 2
+        self._per_net_tonne = np.full(len(problem.closed), _PER_TONNE_PUMPED / 2)
         self._per_tonne = per_tonne + _PER_TONNE_ELSEWHERE * shut * task.in_use.any()
         per_adjustment = _TIME_PER_ADJUSTMENT if self._for_time else _PER_ADJUSTMENT
         self._per_adjustment_t = per_adjustment * task.swing_t * np.where(shut, 1.0, _OPEN)
@@ -56,16 +59,18 @@ class Objectives:
             offsets_t = outlook.offsets_t - outlook.offsets_t.max()
             self._later = share * offsets_t[:, None], share * outlook.slopes[problem.which].T
         self._mending = 2 / np.maximum(np.abs(problem.slopes).max(axis=0) * task.swing_t, 0.02)
-        self._gravity = np.where(np.arange(len(problem.floor)) < 3, 1e3, 1e4)
+        self._gravity = np.where(np.arange(len(problem.floor)) < 3, 1e3, 1e3 * task.limit_weight)
+        self._firm = np.where(np.arange(len(problem.floor)) < 3, 1.0, not task.attitude_first)
 
     def __call__(self, changes_t: Floats, readings: Floats) -> tuple[Floats, Floats]:
         """The four objectives, and the excess of every reading."""
         problem = self._problem
-        cost_t = np.abs(changes_t) @ self._per_tonne + (changes_t != 0) @ self._per_adjustment_t
-        pumped_t = problem.pumped_t(changes_t)
+        sizes_t = np.abs(changes_t)
+        cost_t = sizes_t @ self._per_tonne + np.sign(sizes_t) @ self._per_adjustment_t
+        cost_t += np.abs(changes_t @ problem.member) @ self._per_net_tonne
+        cost_t += 2 * problem.passed_on_t(changes_t)
         if self._for_time:
-            cost_t += 2 * np.maximum(problem.duration_t(pumped_t), problem.free_t)
-        cost_t += _PER_TONNE_PUMPED * pumped_t.sum(axis=1) + 2 * problem.passed_on_t(changes_t)
+            cost_t += 2 * np.maximum(problem.duration_t(changes_t), problem.free_t)
         if self._later is not None:
             cost_t += (self._later[1] @ changes_t.T + self._later[0]).max(axis=0)
         excess = problem.excess(readings)
@@ -85,8 +90,28 @@ class Objectives:
     def rank(self, objectives: Floats, excess: Floats) -> Floats:
         """Least water among the plans that reach the target; after them, the nearest."""
         distance = excess @ self._gravity
-        rank: Floats = objectives[:, 0] + distance + 1e9 * (distance > 0)
+        rank: Floats = objectives[:, 0] + distance + 1e9 * (excess @ self._firm > 0)
         return rank
+
+
+class _Draws(NamedTuple):
+    """The random choices that make each child of one generation."""
+
+    mates: Indices
+    follows: Mask
+    """Whether the most promising plan stands in for the first parent."""
+    blend: Floats
+    """How far to go towards the second parent."""
+    lots: Floats
+    """Of the tanks that the plan changes, the one with the highest lot is the donor."""
+    taken: Floats
+    """The share of the donor's change that goes back towards "unchanged"."""
+    tanks: Indices
+    given: Floats
+    """What `tanks` get, as a share of the donor's change."""
+    stays: Mask
+    """Whether each reading that the parent has on an edge is kept there."""
+    paired: Mask
 
 
 class _Best:
@@ -114,6 +139,7 @@ class Search:
         self._genes, self._readings = len(problem.which), len(problem.floor)
         self._each = np.arange(self._parts.size)
         self._crumb_t = _CRUMB * problem.task.swing_t
+        self._repaired = np.arange(self._readings) < (3 if problem.task.attitude_first else np.inf)
         self._inner = problem.floor + SPARE
         self._leader = _Best(self._genes + self._readings)
         self._kept = _Best(self._genes + self._readings)
@@ -139,12 +165,13 @@ class Search:
         for generation in range(GENERATIONS):
             if generation % _BATCH == 0:
                 draws = self._draw(population)
+            # Repair is half the cost of a generation, and has little to add once converged.
+            repair = idle < patience or generation % _BATCH == 0
             children, objectives, gain = self._breed(
-                population.genes, *(each[generation % _BATCH] for each in draws)
+                population.genes, draws[generation % _BATCH], repair=repair
             )
             population.select(children, objectives)
-            size = np.abs(self._leader.member[: self._genes]).sum() / self._problem.task.swing_t
-            idle = 0 if gain > 2e-3 * (size + 0.1) else idle + 1
+            idle = 0 if gain > 0 and gain > self._worthwhile() else idle + 1
             if idle >= patience and not full_budget:
                 break
         self._land(population)
@@ -153,6 +180,11 @@ class Search:
             self._kept.score < 1e8,
             population.genes[:, : self._genes],
         )
+
+    def _worthwhile(self) -> float:
+        """The least gain that counts as progress."""
+        moved_t = float(np.abs(self._leader.member[: self._genes]).sum())
+        return 2e-3 * (moved_t / self._problem.task.swing_t + 0.1)
 
     def _first_generation(self) -> tuple[Floats, Floats, float]:
         """Plans of one to four tanks, each brought to the target; the rest stay unchanged."""
@@ -176,13 +208,13 @@ class Search:
         changes_t[1] = problem.reach(problem.low_t[None], problem.high_t[None])[0]
         return self._evaluate(changes_t)
 
-    def _pick(self, *shape: int) -> tuple[np.ndarray, Floats]:
+    def _pick(self, *shape: int) -> tuple[Indices, Floats]:
         """Random tanks, and whether each fills (1) or empties (-1)."""
         picks = np.searchsorted(self._odds, self._rng.random(shape))
         return picks % self._genes, np.where(picks < self._genes, 1.0, -1.0)
 
-    def _draw(self, population: Moead) -> tuple[np.ndarray, ...]:
-        """The random choices of a batch of generations, in the order that `_breed` takes them."""
+    def _draw(self, population: Moead) -> list[_Draws]:
+        """The random choices of a batch of generations."""
         shape = (_BATCH, self._parts.size)
         kind, whole, size, other, paired, follows = self._rng.random((6, *shape))
         tanks, signs = self._pick(*shape)
@@ -191,22 +223,25 @@ class Search:
         taken = share * (kind < 0.7)
         given = share * signs * ((kind > 0.12) & (kind < 0.88)) * np.where(whole < 0.1, 3.0, 1.0)
         blend = np.where(kind > 0.88, 2 * other - 0.5, 0.0)
-        return (
+        batch = (
             population.mates(self._rng, _BATCH, 2),
             follows < 0.6,
             blend[:, :, None],
-            self._rng.random((*shape, self._genes), dtype=np.float32),
+            self._rng.random((*shape, self._genes)),
             taken,
             tanks,
             given,
             self._rng.random((*shape, self._readings)) < 0.85,
             paired[:, :, None] < 0.65,
         )
+        return [_Draws(*each) for each in zip(*batch, strict=True)]
 
-    def _breed(self, members: Floats, *draws: np.ndarray) -> tuple[Floats, Floats, float]:
+    def _breed(
+        self, members: Floats, draws: _Draws, *, repair: bool
+    ) -> tuple[Floats, Floats, float]:
         mates, follows, blend, lots, taken, tanks, given, stays, paired = draws
         problem, each, genes = self._problem, self._each, self._genes
-        parents, others = members[mates]
+        parents, others = members.take(mates, axis=0)
         parents[follows] = self._leader.member
         parents_t = parents[:, :genes]
         changes_t = parents_t + blend * (others[:, :genes] - parents_t)
@@ -215,6 +250,8 @@ class Search:
         changes_t[each, donors] = amounts_t * (1 - taken)
         changes_t[each, tanks] += given * np.maximum(np.abs(amounts_t), 0.1 * problem.task.swing_t)
         changes_t = np.minimum(np.maximum(changes_t, problem.low_t), problem.high_t)
+        if not repair:
+            return self._evaluate(changes_t * (np.abs(changes_t) > self._crumb_t))
         before = parents[:, genes:]
         readings = before + (changes_t - parents_t) @ problem.slopes
         on_edge = np.maximum(before - 1, problem.floor - before) > -_NEAR
@@ -224,8 +261,8 @@ class Search:
         self,
         changes_t: Floats,
         readings: Floats,
-        pinned: np.ndarray,
-        paired: np.ndarray,
+        pinned: Mask,
+        paired: Mask,
         sides: Floats | None = None,
     ) -> Floats:
         """Adjust the tanks that each plan already changes, to put its readings on their edges.
@@ -241,7 +278,9 @@ class Search:
         misses = readings - np.where(outside, inside, edges)
         sizes_t = np.abs(changes_t)
         mixed = np.abs(changes_t @ problem.member) < 0.9 * (sizes_t @ problem.member)
-        held = np.concatenate([outside | pinned, (mixed & paired) | problem.closed], axis=1)
+        held = np.concatenate(
+            [(outside | pinned) & self._repaired, (mixed & paired) | problem.closed], axis=1
+        )
         give = sizes_t * ((changes_t > problem.low_t) & (changes_t < problem.high_t))
         changes_t = changes_t + problem.correction_t(changes_t, misses, held, give)
         changes_t = np.minimum(np.maximum(changes_t, problem.low_t), problem.high_t)

@@ -1,0 +1,46 @@
+"""The ballast sequence that a crew follows, as CSV."""
+
+import csv
+from pathlib import Path
+
+from ballast_console._terminal import csv_text
+from ballast_controller.planning import LiftPlan
+from ballast_core import InputError
+
+_COLUMNS = (
+    *("step", "from", "to", "tonnes", "minutes"),
+    *("heel_deg", "trim_deg", "draught_m", "slew_deg", "radius_m", "hook_t", "format"),
+)
+_FORMAT = 1
+
+
+def write_sequence(plan: LiftPlan, path: Path) -> None:
+    """A row for each transfer, with the attitude and the crane's pose at the end of its step.
+
+    Raises InputError rather than replace a file that is not an earlier sequence.
+    """
+    if path.is_file() and path.stat().st_size:
+        with path.open(encoding="utf-8-sig", errors="replace") as earlier:
+            if earlier.readline(1000).rstrip() != ",".join(_COLUMNS):
+                raise InputError(f"{path}: exists and is not a ballast sequence; give another name")
+    rows = [
+        (
+            number,
+            csv_text(transfer.source),
+            csv_text(transfer.destination),
+            f"{transfer.tonnes:.3f}",
+            f"{transfer.minutes:.2f}",
+            f"{step.outcome.heel_deg:z.4f}",
+            f"{step.outcome.trim_deg:z.4f}",
+            f"{step.outcome.draught_m:.4f}",
+            *(f"{value:zg}" for value in step.pose),
+            _FORMAT,
+        )
+        for number, step in enumerate(plan.steps, 1)
+        for transfer in step.transfers
+    ]
+    # Excel needs the byte-order mark to read names outside ASCII; other readers trip on it.
+    plain = all(f"{row[1]}{row[2]}".isascii() for row in rows)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with path.open("w", encoding="utf-8" if plain else "utf-8-sig", newline="") as file:
+        csv.writer(file).writerows([_COLUMNS, *rows])
