@@ -10,7 +10,7 @@ from ballast_bridges._gauges import Gauges
 from ballast_bridges._layout import ACCEPTED, HEARTBEAT, Layout, Raws
 from ballast_bridges._port import Port, PortError
 from ballast_bridges._readings import AXES, Readings, misread
-from ballast_bridges._station import BackOff, Station, Wire
+from ballast_bridges._station import BackOff, Station
 from ballast_bridges._survey import refuse_misfits
 from ballast_bridges._tags import Bad
 from ballast_core import InputError
@@ -20,6 +20,7 @@ from ballast_core.wire import (
     CranePermit,
     CraneTelemetry,
     Dropped,
+    Link,
     Message,
     PumpCommand,
     PumpsTelemetry,
@@ -296,17 +297,17 @@ def _deadline_ms(command: Command | None, stamps: _Stamps) -> int | None:
     return None
 
 
-def run_bridge(bridge: Bridge, wire: Wire, speed: float, stopping: Callable[[], bool]) -> None:
+def run_bridge(bridge: Bridge, link: Link, speed: float, stopping: Callable[[], bool]) -> None:
     """Cycle until `stopping`, and leave the PLC in the safe state however it ends."""
     clock = bridge.station.clock
     try:
         while not stopping():
             due_s = clock() + bridge.period_s
             for message in bridge.poll():
-                wire.publish(message)
+                link.publish(message)
             wait_s = 0.0
             while wait_s >= 0:
-                bridge.offer(wire.receive(wait_s))
+                bridge.offer(link.receive(wait_s))
                 bridge.write()
                 wait_s = (due_s - clock()) / speed
     finally:

@@ -71,7 +71,9 @@ class Layout:
         self.map = tag_map
         self.source = source
         tags = dict(_walk(tag_map, ()))
-        written: list[Key] = [("frame", name) for name in ("heartbeat", "pumps_until_ms", "crane_until_ms")]
+        written: list[Key] = [
+            ("frame", name) for name in ("heartbeat", "pumps_until_ms", "crane_until_ms")
+        ]
         written += [("permit", name) for name in PermitTags.model_fields]
         written += [("pumps", pump, name) for pump in tag_map.pumps for name in SET_POINTS]
         # In the order that the checksum covers, which the map's own order must not upset.

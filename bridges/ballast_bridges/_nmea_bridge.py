@@ -6,10 +6,10 @@ from collections.abc import Callable
 
 from ballast_bridges._endpoints import cause_of
 from ballast_bridges._nmea import Attitude, Decoder
-from ballast_bridges._station import BackOff, Station, Wire
+from ballast_bridges._station import BackOff, Station
 from ballast_bridges._streams import LineSource
 from ballast_core.vessel import Scenario
-from ballast_core.wire import AttitudeTelemetry
+from ballast_core.wire import AttitudeTelemetry, Link
 
 # A connection whose cable was pulled stays open, so a silent one is opened again.
 _REOPEN_S = 5.0
@@ -108,13 +108,13 @@ class NmeaBridge:
 
 
 def run_nmea_bridge(
-    bridge: NmeaBridge, wire: Wire, speed: float, stopping: Callable[[], bool]
+    bridge: NmeaBridge, link: Link, speed: float, stopping: Callable[[], bool]
 ) -> None:
     try:
         while not stopping():
-            for heard in wire.receive(0.0):
+            for heard in link.receive(0.0):
                 bridge.station.overhear(heard)
             if (message := bridge.poll(bridge.period_s / speed)) is not None:
-                wire.publish(message)
+                link.publish(message)
     finally:
         bridge.close()

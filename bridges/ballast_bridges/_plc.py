@@ -44,7 +44,7 @@ _Values = dict[Key, float | None]
 
 
 class Plc:
-    """Its clock is the plant's. `take` may be called from a server's thread."""
+    """Its clock keeps the plant's time. `take` may be called from a server's thread."""
 
     def __init__(self, scenario: Scenario, layout: Layout, *, start_ms: int = 0) -> None:
         self.run = new_run("plc")
@@ -65,6 +65,10 @@ class Plc:
         self._pumps_frame: Frame | None = None
         self._crane_frame: Frame | None = None
         self._driven: set[str] = set()
+
+    def start_at(self, plant_time_s: float) -> None:
+        """Count from zero at that time, as a PLC does that has just been switched on."""
+        self._start_ms = -round(plant_time_s * 1000)
 
     def scan(self, now_s: float, telemetry: Iterable[Message]) -> dict[Cell, Raw | Bad]:
         """Take in the plant's readings, and return all that a client may read."""

@@ -2,8 +2,8 @@
 
 import time
 from collections import Counter
-from collections.abc import Callable, Sequence
-from typing import Any, Protocol, TypeVar
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 from ballast_core.wire import AttitudeTelemetry, Dropped, Message, new_run
 
@@ -15,14 +15,6 @@ _FIRST_WAIT_S, _LONGEST_WAIT_S = 0.25, 4.0
 _RIVAL_GONE_S = 2.0
 # A flickering fault must not fill the disk.
 _REPORT_EVERY_S = 1.0
-
-
-class Wire(Protocol):
-    """The part of a `Link` that a bridge uses."""
-
-    def publish(self, message: Message) -> object: ...
-
-    def receive(self, timeout_s: float) -> Sequence[Message | Dropped]: ...
 
 
 def running_clock(speed: float) -> Clock:

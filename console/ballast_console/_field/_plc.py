@@ -1,0 +1,102 @@
+"""The simulated ship behind a PLC's server and a motion sensor's stream."""
+
+import time
+from collections.abc import Callable
+from contextlib import ExitStack, closing
+from dataclasses import dataclass
+from pathlib import Path
+
+from ballast_bridges._endpoints import Endpoint
+from ballast_bridges._layout import Layout, Raws
+from ballast_bridges._nmea import Sentence, write_sentence
+from ballast_bridges._plc import Plc
+from ballast_bridges._serving import PlcServer
+from ballast_bridges._streams import LineSink
+from ballast_console._field._journal import Journal
+from ballast_console._loop._folder import RunFolder
+from ballast_console._loop._pacing import Pacer
+from ballast_console._loop._show import Commentary, clock_text, show_result
+from ballast_console._loop._signals import Stop
+from ballast_console._terminal import say
+from ballast_core.vessel import Scenario
+from ballast_core.wire import AttitudeTelemetry, Message
+from ballast_simulator import Plant, RunResult
+
+# The ship runs on without its PLC: for long enough to stop, and then nothing more changes.
+_OUTAGE_RANGE_S = (2.0, 60.0)
+
+ServerMaker = Callable[[Layout, Raws, Callable[[Raws], None]], PlcServer]
+
+
+@dataclass(frozen=True)
+class Cabinet:
+    """What the ship's equipment offers to the outside."""
+
+    layout: Layout
+    server: ServerMaker
+    sensor: Endpoint | None
+    sentence: Sentence
+
+
+def serve_plant(
+    scenario: Scenario,
+    cabinet: Cabinet,
+    stop: Stop,
+    *,
+    speed: float,
+    journal_path: Path | None,
+    out: Path | None,
+    as_json: bool,
+) -> RunResult:
+    """Run the lift in real time into a folder, and print its verdict."""
+    with ExitStack() as stack:
+        journal = journal_path and stack.enter_context(closing(Journal(journal_path, scenario)))
+        sensor = cabinet.sensor and stack.enter_context(closing(LineSink(cabinet.sensor)))
+        plc = Plc(scenario, cabinet.layout)
+        server = stack.enter_context(cabinet.server(cabinet.layout, plc.scan(0.0, []), plc.take))
+        folder = stack.enter_context(RunFolder(out, scenario))
+        commentary = stack.enter_context(Commentary())
+        # A fixed name, since the journal's commands are addressed to it.
+        plant = Plant(scenario, run="plant", on_second=folder.add_second)
+        if journal:
+            _resume(plant, journal, speed)
+        plc.start_at(plant.time_s)
+        say(f"serving {server}" + (f", and NMEA on {cabinet.sensor}" if sensor else ""))
+        pacer = Pacer(scenario.simulation.tick_s, speed)
+        while not (plant.finished or stop.asked):
+            time.sleep(max(0.0, pacer.left_s()))
+            commands = plc.commands()
+            telemetry = _step(plant, commands, journal)
+            pacer.sending(plant.time_s)
+            for message in telemetry:
+                if sensor and isinstance(message, AttitudeTelemetry):
+                    sensor.send(
+                        write_sentence(cabinet.sentence, message.heel_deg, message.trim_deg)
+                    )
+            server.show(plc.scan(plant.time_s, telemetry))
+            commentary.on_tick(plant, telemetry, commands)
+        result = plant.result().model_copy(update={"realtime": pacer.result()})
+        folder.finish(result, report=False)
+    show_result(result, folder.path, as_json=as_json)
+    return result
+
+
+def _step(plant: Plant, commands: list[Message], journal: Journal | None) -> list[Message]:
+    if journal:
+        journal.add(commands)
+    if not commands:  # the lift waits for a bridge, a controller or a person, and has not stalled
+        plant.keep_waiting()
+    return plant.step(commands)
+
+
+def _resume(plant: Plant, journal: Journal, speed: float) -> None:
+    for commands in journal.ticks():
+        _step(plant, commands, None)
+    if plant.finished:
+        say("the journal's lift is over; name a new journal to start another")
+    elif plant.time_s:
+        least_s, most_s = _OUTAGE_RANGE_S
+        killed_s = plant.time_s
+        while plant.time_s < killed_s + min(max(journal.idle_s * speed, least_s), most_s):
+            _step(plant, [], journal)
+        say(f"carrying on from the journal, which ended at {clock_text(killed_s)}")
