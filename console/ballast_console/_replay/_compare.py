@@ -1,0 +1,92 @@
+"""Feed a recording to the controller again, and compare its answers with those recorded."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import zip_longest
+from typing import Any, NamedTuple
+
+from ballast_controller.control import Controller, ControllerSettings
+from ballast_core.vessel import Scenario
+from ballast_core.vessel._spec import validate
+from ballast_core.wire import Message, Recording, Tick
+
+# Another processor's arithmetic may differ in the last digits. No drive can tell this apart.
+_SLACK = 1e-9
+
+
+class Difference(NamedTuple):
+    """The first field in which one message differs; `field` is empty if one side has none."""
+
+    time_s: float
+    line: int
+    topic: str
+    field: str
+    recorded: Any
+    replayed: Any
+
+
+@dataclass
+class Comparison:
+    ticks: int = 0
+    messages: int = 0
+    by_topic: Counter[str] = field(default_factory=Counter)
+    first: Difference | None = None
+    first_command: Difference | None = None
+    gap_line: int | None = None
+    """Where ticks are missing. The controller's state is unknown from there on."""
+
+    @property
+    def differences(self) -> int:
+        return self.by_topic.total()
+
+
+def recorded_settings(recording: Recording) -> ControllerSettings:
+    return validate(ControllerSettings, recording.settings, f"{recording.path}: settings")
+
+
+def compare(recording: Recording, scenario: Scenario, settings: ControllerSettings) -> Comparison:
+    """Count the commands, plans and statuses that differ, are missing or are extra."""
+    controller = Controller(scenario, settings, recording.controller_run)
+    result = Comparison()
+    for tick in recording:
+        if tick.lost_ticks:
+            result.gap_line = tick.line
+            break
+        answer = controller.step(tick.time_s, tick.inbox)
+        result.ticks += 1
+        result.messages += len(tick.outbox)
+        if answer == tick.outbox:
+            continue
+        for difference in _differences(tick, answer):
+            result.by_topic[difference.topic] += 1
+            result.first = result.first or difference
+            if difference.topic.startswith("command/"):
+                result.first_command = result.first_command or difference
+    return result
+
+
+def _differences(tick: Tick, answer: list[Message]) -> Iterator[Difference]:
+    for topic in dict.fromkeys(message.topic for message in (*tick.outbox, *answer)):
+        recorded, replayed = (
+            [message.model_dump(mode="json") for message in side if message.topic == topic]
+            for side in (tick.outbox, answer)
+        )
+        for before, now in zip_longest(recorded, replayed):
+            if found := next(_unequal("", before, now), None):
+                yield Difference(tick.time_s, tick.line, topic, *found)
+
+
+def _unequal(path: str, before: Any, now: Any) -> Iterator[tuple[str, Any, Any]]:
+    if isinstance(before, dict) and isinstance(now, dict):
+        for key in before | now:
+            yield from _unequal(f"{path}.{key}" if path else key, before.get(key), now.get(key))
+    elif isinstance(before, list) and isinstance(now, list) and len(before) == len(now):
+        for number, pair in enumerate(zip(before, now, strict=True), 1):
+            yield from _unequal(f"{path}[{number}]", *pair)
+    elif isinstance(before, float) and isinstance(now, float):
+        if not math.isclose(before, now, rel_tol=0, abs_tol=_SLACK):
+            yield path, before, now
+    elif before != now:
+        yield path, before, now
