@@ -98,6 +98,34 @@ def test_pumps_that_each_reach_one_side_work_through_the_sea():
     assert (result.passed, result.alarms, result.commands_refused) == (True, [], {})
 
 
+def test_in_port_pumps_that_each_reach_one_side_pass_water_through_a_shared_tank():
+    data = loaded(ballasting={"sea_exchange": False}).model_dump()
+    for pump, side in zip(data["vessel"]["pumps"], "PPSS", strict=True):
+        names = [t["name"] for t in data["vessel"]["tanks"] if t["name"].endswith(side)]
+        pump["tanks"] = [*names, "TK_6C"]
+    rig = Rig(Scenario.model_validate(data))
+    result = rig.finish()
+    assert (result.passed, result.alarms, result.commands_refused) == (True, [], {})
+    line_ups = [each for command in rig.of(PumpCommand) for each in command.line_ups.values()]
+    assert "TK_6C" in {each.source for each in line_ups} & {each.destination for each in line_ups}
+
+
+@pytest.mark.parametrize("objective", ["water", "time"])
+def test_no_tank_is_pumped_against_its_plan(objective):
+    lift = {"crane": {"slew_deg": 3, "hook_t": 450}, "moves": [{"slew_deg": 35}]}
+    rig = Rig(loaded(**lift, ballasting={"objective": objective, "slew_step_deg": 2}))
+    assert rig.finish().passed
+    changes_t, running = {}, 0
+    for message in rig.sent:
+        changes_t = getattr(message, "changes_t", changes_t)
+        for each in getattr(message, "line_ups", {}).values():
+            if each.running:
+                running += 1
+                assert each.source == "sea" or changes_t[each.source] < 0
+                assert each.destination == "sea" or changes_t[each.destination] > 0
+    assert running
+
+
 def test_with_no_pump_left_the_crane_is_stopped_in_tolerance():
     trips = [fault("pump_trip", pump, at_s=0) for pump in ("P1", "P2", "P3", "P4")]
     result = Rig(loaded(faults=trips)).finish()

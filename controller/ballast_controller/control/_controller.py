@@ -97,7 +97,8 @@ class Controller:
             speeds = self._governor.permit(now_s, picture)
         # A step found to have no plan stops the crane in this very tick, ahead of its alarm.
         crane_stopped = self._supervisor.crane_stopped or self._replanner.stuck
-        facts = picture and Facts(active, crane_stopped, picture, self._estimator.gauges.range_t)
+        range_t = self._estimator.gauges.range_t
+        facts = Facts(active, crane_stopped, picture, range_t) if picture else None
         self._dispatcher.line_ups, self._speeds = gate(self._ship, facts, line_ups, speeds)
         return self._answer(now_s, replan)
 

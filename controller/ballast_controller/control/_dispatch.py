@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 
+from ballast_controller.control._backlog import Backlog, Orders
 from ballast_controller.control._picture import Picture
 from ballast_core.vessel import SEA, Ship
 from ballast_core.vessel._machinery import Pump
@@ -22,9 +23,8 @@ NEGLIGIBLE = 2e-5
 class _Work:
     """One tick's sharing out: the water left to move, and the drift of the pumps chosen so far."""
 
-    def __init__(self, picture: Picture, left_t: dict[str, float]) -> None:
-        self.picture, self.left_t = picture, left_t
-        self.unclaimed_t = dict(left_t)
+    def __init__(self, picture: Picture, left: Backlog) -> None:
+        self.picture, self.left, self.unclaimed = picture, left, left.copy()
         self._drift = [0.0, 0.0, 0.0]
 
     def safe(self, source: str, destination: str, water_t: float, flow_t_s: float) -> bool:
@@ -53,8 +53,7 @@ class _Work:
         )
 
     def claim(self, source: str, destination: str, claim_t: float, run_on_t: float) -> None:
-        self.unclaimed_t[source] = self.unclaimed_t.get(source, 0.0) + claim_t
-        self.unclaimed_t[destination] = self.unclaimed_t.get(destination, 0.0) - claim_t
+        self.unclaimed.take(source, destination, claim_t)
         for k, effect in enumerate(self.picture.effects.transfer(source, destination)):
             self._drift[k] += effect * run_on_t
 
@@ -63,7 +62,7 @@ class Dispatcher:
     def __init__(self, ship: Ship, band_t: Floats) -> None:
         self.line_ups: dict[str, LineUp] = {}
         self._pumps = ship.vessel.pumps
-        self._index = ship.tanks.index
+        self._orders = Orders(ship)
         self._flows_t_s = {p.name: p.flow_m3_h * ship.density_t_m3 / 3600 for p in self._pumps}
         self._stroke_s = ship.vessel.valves.stroke_s
         # Less than this is gauge noise, and not worth a valve stroke.
@@ -86,16 +85,17 @@ class Dispatcher:
         """The line-ups to ask for. `line_ups` must hold those that the gate last let through."""
         if not targets_t and not self.line_ups:
             return {}
-        work = _Work(picture, self._left_t(picture, targets_t, states, flows_t_s))
+        run_on_t = self._run_on_t(states, flows_t_s)
+        work = _Work(picture, self._orders.backlog(picture, targets_t, run_on_t))
         pumps = [pump for pump in self._pumps if pump.name not in picture.pumps_out]
         chosen: dict[str, LineUp] = {}
         for running in (True, False):
             for pump in pumps:
                 held = self.line_ups.get(pump.name)
-                if held and held.running == running and self._carry_on(work, pump, held, pumps):
+                if held and held.running == running and self._carry_on(work, pump, held):
                     chosen[pump.name] = held if running else _with_running(held, running=True)
         for pump in pumps:
-            line_up = chosen.get(pump.name) or self._new_line_up(work, pump, pumps)
+            line_up = chosen.get(pump.name) or self._new_line_up(work, pump)
             held = self.line_ups.get(pump.name)
             if line_up:
                 chosen[pump.name], self._ran_s[pump.name] = line_up, now_s
@@ -103,71 +103,34 @@ class Dispatcher:
                 chosen[pump.name] = _with_running(held, running=False) if held.running else held
         return chosen
 
-    def _left_t(
-        self,
-        picture: Picture,
-        targets_t: Mapping[str, float],
-        states: Mapping[str, PumpState],
-        flows_t_s: Mapping[str, float],
-    ) -> dict[str, float]:
-        """What each tank would still lack were every pump told to stop now."""
-        left_t = {
-            name: target_t - picture.contents_t.item(self._index[name])
-            for name, target_t in targets_t.items()
-            if name not in picture.tanks_out
-        }
+    def _run_on_t(
+        self, states: Mapping[str, PumpState], flows_t_s: Mapping[str, float]
+    ) -> dict[str | None, float]:
+        """What each tank would still gain were every pump told to stop now."""
+        gains_t: dict[str | None, float] = {}
         for pump in self._pumps:
             flow_t_s = flows_t_s.get(pump.name)
             if flow_t_s:
                 state = states[pump.name]
                 ramp_s = pump.ramp_s * min(flow_t_s / self._flows_t_s[pump.name], 1.0)
                 run_on_t = flow_t_s * (ramp_s / 2 + _LATENCY_S)
-                if state.source in left_t:
-                    left_t[state.source] += run_on_t
-                if state.destination in left_t:
-                    left_t[state.destination] -= run_on_t
-        # The sea makes up only what the tanks cannot give each other.
-        if SEA not in picture.tanks_out:
-            left_t[SEA] = -sum(left_t.values())
-        return left_t
-
-    def _amount_t(
-        self, left_t: Mapping[str, float], source: str, destination: str, pumps: list[Pump]
-    ) -> float:
-        if source not in left_t or destination not in left_t:
-            return 0.0
-        surplus_t, lack_t = -left_t[source], left_t[destination]
-        # Tanks that share no pump exchange their water through the sea.
-        if source == SEA and surplus_t < lack_t and self._stranded(left_t, destination, pumps):
-            return lack_t
-        if destination == SEA and lack_t < surplus_t and self._stranded(left_t, source, pumps):
-            return surplus_t
-        return min(surplus_t, lack_t)
-
-    def _stranded(self, left_t: Mapping[str, float], tank: str, pumps: list[Pump]) -> bool:
-        if all(pump.tanks is None for pump in pumps):
-            return False
-        return not any(
-            pump.reaches(tank) and pump.reaches(other)
-            for other, other_t in left_t.items()
-            if other != SEA and other_t * left_t[tank] < 0 and abs(other_t) > self._noise_t[other]
-            for pump in pumps
-        )
+                gains_t[state.source] = gains_t.get(state.source, 0.0) - run_on_t
+                gains_t[state.destination] = gains_t.get(state.destination, 0.0) + run_on_t
+        return gains_t
 
     def _least_t(self, pump: Pump, source: str, destination: str) -> float:
         """The least water for which a pump is started."""
         burst_t = self._flows_t_s[pump.name] * (pump.ramp_s / 2 + _LATENCY_S)
         return max(burst_t, self._noise_t[source], self._noise_t[destination])
 
-    def _carry_on(self, work: _Work, pump: Pump, held: LineUp, pumps: list[Pump]) -> bool:
+    def _carry_on(self, work: _Work, pump: Pump, held: LineUp) -> bool:
         source, destination = held.source, held.destination
         least_t = 0.0 if held.running else self._least_t(pump, source, destination)
-        if self._amount_t(work.left_t, source, destination, pumps) <= least_t:
+        if work.left.amount_t(source, destination) <= least_t:
             return False
         if not self._take(work, pump, source, destination, starting=not held.running):
             return False
-        work.left_t[source] += least_t
-        work.left_t[destination] -= least_t
+        work.left.take(source, destination, least_t)
         return True
 
     def _take(
@@ -182,19 +145,15 @@ class Dispatcher:
         work.claim(source, destination, flow_t_s * (self._stroke_s + pump.ramp_s) / 2, run_on_t)
         return True
 
-    def _new_line_up(self, work: _Work, pump: Pump, pumps: list[Pump]) -> LineUp | None:
-        unclaimed_t, in_use = work.unclaimed_t, None
-        ends = [end for end in work.left_t if pump.reaches(end)]
-        options = []
-        for source in ends:
-            if source != SEA and unclaimed_t[source] >= 0:
-                continue
-            for destination in ends:
-                amount_t = self._amount_t(unclaimed_t, source, destination, pumps)
-                if source != destination and amount_t > self._least_t(pump, source, destination):
-                    in_use = in_use or self.in_use
-                    strokes = (source not in in_use) + (destination not in in_use)
-                    options.append((-amount_t / (1 + strokes), source, destination))
+    def _new_line_up(self, work: _Work, pump: Pump) -> LineUp | None:
+        options, in_use = [], None
+        for source, destination in work.unclaimed.pairs():
+            amount_t = work.unclaimed.amount_t(source, destination)
+            worthwhile = amount_t > self._least_t(pump, source, destination)
+            if worthwhile and pump.reaches(source) and pump.reaches(destination):
+                in_use = in_use or self.in_use
+                strokes = (source not in in_use) + (destination not in in_use)
+                options.append((-amount_t / (1 + strokes), source, destination))
         for _, source, destination in sorted(options):
             if self._take(work, pump, source, destination, starting=True):
                 return LineUp(source=source, destination=destination)
