@@ -7,6 +7,7 @@ import numpy as np
 from ballast_bridges._tagmap import TagMap
 from ballast_bridges._tags import Bad
 from ballast_core.vessel import Scenario, Ship
+from ballast_core.vessel._soundings import Corrections
 
 _GRAVITY_M_S2 = 9.80665
 # Noise and calibration take a reading a little past empty or full; a fault takes it far.
@@ -25,7 +26,13 @@ class Gauges:
         self._by_ullage = quantities == "ullage_m"
         self._by_level = ~np.isin(quantities, ("mass_t", "volume_m3"))
         self._depth_m = tanks.top_m - tanks.bottom_m
-        self._needs_tilt = np.zeros(len(tags), bool)
+        specs = scenario.vessel.tanks
+        self._ullage_m = np.array([t.ullage_at_zero_m or t.z_max_m - t.z_min_m for t in specs])
+        self._corrections = {
+            i: Corrections(tank)
+            for i, tank in enumerate(specs)
+            if tank.corrections and self._by_level[i]
+        }
         # Each reading is first made tonnes or metres: factor × reading + base.
         factors = {
             "volume_m3": ship.density_t_m3,
@@ -35,6 +42,8 @@ class Gauges:
         self._base = np.array([tank.sensor_height_m for tank in tags])
         self._by_pressure = quantities == "pressure_kpa"
         self._span = np.where(self._by_level, self._depth_m, tanks.capacity_t)
+        # A sounding pipe may end well above its tank.
+        self._span = np.where(self._by_ullage, np.maximum(self._ullage_m, self._span), self._span)
 
     def contents_t(
         self, readings: Mapping[str, float | None], tilt: Tilt | None
@@ -46,7 +55,9 @@ class Gauges:
         contents_t = np.clip(amounts, 0.0, tanks.capacity_t)
         if self._by_level.any():
             levels = np.where(in_range & self._by_level, amounts, 0.0)
-            soundings = np.where(self._by_ullage, self._depth_m - levels, levels)
+            soundings = np.where(self._by_ullage, self._ullage_m - levels, levels)
+            for i, corrections in self._corrections.items():
+                soundings[i] = corrections.even_keel_m(soundings[i], *(tilt or (0.0, 0.0)))
             contents_t = np.where(
                 self._by_level, tanks.contents_t(tanks.bottom_m + soundings), contents_t
             )
@@ -54,7 +65,7 @@ class Gauges:
         for i, name in enumerate(tanks.names):
             if not in_range[i]:
                 found[name] = Bad("beyond an empty or a full tank")
-            elif tilt is None and self._needs_tilt[i]:
+            elif tilt is None and i in self._corrections:
                 found[name] = Bad("its table needs the attitude, and there is none")
             else:
                 found[name] = round(float(contents_t[i]), 4)
@@ -65,7 +76,9 @@ class Gauges:
         tanks = self._tanks
         contents_t = np.array([tanks_t.get(name) or 0.0 for name in tanks.names])
         soundings = tanks.levels_m(contents_t) - tanks.bottom_m
-        levels = np.where(self._by_ullage, self._depth_m - soundings, soundings)
+        for i, corrections in self._corrections.items():
+            soundings[i] = corrections.read_m(soundings[i], *tilt)
+        levels = np.where(self._by_ullage, self._ullage_m - soundings, soundings)
         readings = (np.where(self._by_level, levels, contents_t) - self._base) / self._factor
         # A pressure sensor that has run dry reads zero.
         readings = np.where(self._by_pressure, np.maximum(readings, 0.0), readings)

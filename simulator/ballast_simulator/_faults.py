@@ -32,7 +32,7 @@ class Faults:
         """The last time, past or to come, at which a fault begins or ends."""
         for number, fault in enumerate(scenario.faults):
             if fault.value is None:
-                fault = fault.model_copy(update={"value": _default(fault, scenario, ship)})
+                fault = fault.model_copy(update={"value": default_value(fault, scenario, ship)})
             self.last_change_s = max(self.last_change_s, fault.at_s + (fault.for_s or 0.0))
             ticks.begin(FAULTS, self._occur(number, fault))
 
@@ -68,14 +68,14 @@ class Faults:
         self.watch_lost_load_s = max(lost[""]) if lost else None
 
 
-def _default(fault: Fault, scenario: Scenario, ship: Ship) -> float:
+def default_value(fault: Fault, scenario: Scenario, ship: Ship) -> float:
     """A size that matters on this vessel, for a fault that states none."""
     if fault.kind == "tank_leak":
         return 0.1 * max((pump.flow_m3_h for pump in scenario.vessel.pumps), default=1000.0)
     if fault.kind not in ("sensor_bias", "sensor_spike"):
         return _DEFAULTS.get(fault.kind, 0.0)
     crane = scenario.vessel.crane
-    biases = {
+    biases: dict[str, float] = {
         **dict(zip(ship.tanks.names, (0.05 * ship.tanks.capacity_t).tolist(), strict=True)),
         "slew": 10.0,
         "radius": 0.1 * crane.reach_m[1],

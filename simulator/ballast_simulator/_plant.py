@@ -119,7 +119,8 @@ class Plant:
             elif kind is Plan:
                 self._replans += 1
         ticks, start_s = self._ticks, self.time_s
-        self._sensors.outbox = telemetry = []
+        telemetry: list[Message] = []
+        self._sensors.outbox = telemetry
         ticks.run(until=ticks.now + 1)
         self.time_s = ticks.start_s
         self._watch_hull()

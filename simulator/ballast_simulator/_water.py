@@ -24,6 +24,7 @@ class Water:
         self.index = {**ship.tanks.index, SEA: self.sea}
         self.contents_t: list[float] = ship.start_t.tolist()
         self._capacity_t: list[float] = ship.tanks.capacity_t.tolist()
+        self._residual_t: list[float] = ship.tanks.residual_t.tolist()
         self._most_t: list[float] = ship.most_t.tolist()
         self._bottom_m: list[float] = ship.tanks.bottom_m.tolist()
         self._pumped_in_t: dict[int, float] = {}
@@ -88,7 +89,7 @@ class Water:
 
     def _move(self, source: int, destination: int, moved_t: float) -> float:
         if source != self.sea:
-            moved_t = min(moved_t, self.contents_t[source])
+            moved_t = min(moved_t, self.contents_t[source] - self._residual_t[source])
         if destination != self.sea:
             moved_t = min(moved_t, self._capacity_t[destination] - self.contents_t[destination])
         if moved_t <= 0:

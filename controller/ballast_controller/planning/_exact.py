@@ -93,7 +93,7 @@ class Exact:
     def _refine(self, contents_t: Floats, each_step: Mask) -> tuple[Floats, Floats]:
         """The plan that breaks the full model least, and its breach at each step."""
         tangents = self._tangents(contents_t)
-        if self._task.held or self._task.cuts:
+        if self._task.held:
             each_step = each_step | self._surfaces_bind(contents_t, tangents)
         if chosen := self._round(contents_t, tangents, each_step=each_step):
             contents_t = chosen.contents_t

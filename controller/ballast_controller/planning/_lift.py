@@ -10,7 +10,7 @@ from ballast_controller.planning._pipework import Transfer
 from ballast_controller.planning._planner import Planner
 from ballast_controller.planning._request import PlannerSettings, StepPlan, StepRequest
 from ballast_controller.planning._task import Setting, Task
-from ballast_core.vessel import Pose, Scenario
+from ballast_core.vessel import Check, Pose, Scenario, Stability
 from ballast_core.vessel._tanks import Floats
 from ballast_core.wire import Outcome
 
@@ -30,6 +30,7 @@ class LiftStep:
     transfers: tuple[Transfer, ...] = ()
     minutes: float = 0.0
     """The longer of the crane's move and the pumping at rated flow; valve strokes are left out."""
+    checks: tuple[Check, ...] = ()
 
     @property
     def water_pumped_t(self) -> float:
@@ -69,7 +70,7 @@ def plan_lift(scenario: Scenario, settings: PlannerSettings | None = None) -> Li
     settings = settings or PlannerSettings(seed=scenario.seed)
     setting, now = Setting(scenario), scenario.start
     names, before_t, poses = setting.ship.tanks.names, setting.ship.start_t, scenario.steps()
-    task = Task(setting, StepRequest(before_t, (now,), now))
+    task, stability = Task(setting, StepRequest(before_t, (now,), now)), Stability(scenario)
     if task.shortfall(before_t, now):
         poses.insert(0, now)
 
@@ -80,9 +81,10 @@ def plan_lift(scenario: Scenario, settings: PlannerSettings | None = None) -> Li
         minutes = max(task.pipework.minutes(transfers), setting.crane_s(now, pose) / 60)
         tanks_t = dict(zip(names, plan.contents_t.tolist(), strict=True))
         found = (plan.outcome, plan.selected, plan.front, plan_ms, transfers, minutes)
-        return LiftStep(pose, tanks_t, changes_t, *found)
+        return LiftStep(pose, tanks_t, changes_t, *found, stability.checks(plan.contents_t, pose))
 
-    start = describe(StepPlan(before_t, (), *task.outcomes(before_t[None], before_t, now)), now, 0)
+    [outcome] = task.outcomes(before_t[None], before_t, now)
+    start = describe(StepPlan(before_t, (), outcome), now, 0)
     at_once = settings.planner == "exact" and settings.look_ahead
     plans = _at_once(setting, poses) if at_once else _in_turn(setting, settings, poses)
     steps: list[LiftStep] = []
@@ -129,4 +131,4 @@ def _at_once(setting: Setting, poses: Sequence[Pose]) -> Iterator[tuple[StepPlan
 
 
 def _changed(names: Sequence[str], after_t: Floats, before_t: Floats) -> tuple[str, ...]:
-    return tuple(names[index] for index in np.flatnonzero(after_t != before_t))
+    return tuple(names[index] for index in np.flatnonzero(after_t != before_t).tolist())

@@ -17,7 +17,8 @@ def lattice(objectives: int, divisions: int) -> Floats:
     """Das and Dennis's evenly spread weights, one vector a row."""
     slots = divisions + objectives - 1
     bars = np.array([(-1, *each, slots) for each in combinations(range(slots), objectives - 1)])
-    return (np.diff(bars) - 1) / divisions
+    weights: Floats = (np.diff(bars) - 1) / divisions
+    return weights
 
 
 class Decomposition:
@@ -88,7 +89,8 @@ def breed(
     children = np.where(draws[2] < 0.5, crossed, first)
     size = 1 - (2 * np.minimum(draws[3], 1 - draws[3])) ** (1 / 21)
     size *= np.sign(draws[3] - 0.5) * (draws[4] < 1 / first.shape[1])
-    return np.clip(children + size * (high - low), low, high)
+    mutated: Floats = np.clip(children + size * (high - low), low, high)
+    return mutated
 
 
 def non_dominated(objectives: Floats) -> Indices:

@@ -136,7 +136,8 @@ class _Market:
             switch_t += np.abs(scaled[:, None] - scaled)
 
         bounds = _Bounds(np.zeros(len(prices)), np.zeros(gains.shape))
-        later, choices = None, []
+        later = None
+        choices: list[Indices] = []
         follow: Indices = np.zeros(len(prices), dtype=np.intp)
         ahead_t = bounds.values_t
         for step in reversed(range(len(self._centres_t))):

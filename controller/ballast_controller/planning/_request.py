@@ -6,7 +6,7 @@ from typing import Literal
 from pydantic import Field
 
 from ballast_core.vessel import Disturbance, Pose
-from ballast_core.vessel._ship import CALM
+from ballast_core.vessel._hydrostatics import CALM
 from ballast_core.vessel._spec import Flag, Spec
 from ballast_core.vessel._tanks import Floats
 from ballast_core.wire import Outcome
@@ -38,8 +38,6 @@ class StepRequest:
     """Tanks whose valves are open: among equal plans, one that keeps to these saves time."""
     number: int = 0
     """Counts the replans; with the settings' seed, it seeds this one."""
-    criteria: bool = True
-    """Whether to check the lifting criteria and the loss of the load, which takes longer."""
     limit_reserve: float = 0.0
     """The share of each stability and strength limit to keep free, where that can be done."""
 

@@ -2,14 +2,13 @@
 
 from collections.abc import Sequence
 from functools import cached_property, lru_cache
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ballast_controller.planning._pipework import Pipework
 from ballast_controller.planning._request import StepRequest
-from ballast_core.vessel import SEA, Limit, Pose, Scenario, Ship
+from ballast_core.vessel import SEA, Check, Limit, Pose, Scenario, Ship
 from ballast_core.vessel._tanks import Floats, Indices
 from ballast_core.wire import Outcome
 
@@ -22,14 +21,6 @@ SPARE = 5e-4
 _NUDGES = np.vstack([np.zeros(6), np.eye(6)[:3]])
 
 
-class Cut(NamedTuple):
-    """A slow stability check at one pose, as a plane in the tanks' moments: keep it above 0."""
-
-    pose: Pose
-    offset: float
-    slopes: Floats
-
-
 class Setting:
     """What all the requests of one lift share."""
 
@@ -40,6 +31,8 @@ class Setting:
         # Bounded, since a real crane never reports the same pose twice.
         self.dry_moments = lru_cache(maxsize=4096)(self.ship.dry_moments)
         self.pipework = lru_cache(maxsize=16)(self._pipework)
+        # The first call prepares the hull's tables, which must not fall into a replan.
+        self.ship.limits(self.ship.start_t, scenario.start)
 
     def _pipework(self, tanks_out: frozenset[str], pumps_out: frozenset[str]) -> Pipework:
         rules = self.scenario.ballasting
@@ -68,7 +61,7 @@ class Task:
         self.in_use = np.array([name in request.in_use for name in ship.tanks.names])
         self.held: list[int] = []
         """Which of the ship's limits have failed, and are constraints from then on."""
-        self.cuts: list[Cut] = []
+        self._checked: tuple[tuple[bytes, Pose], list[Limit]] | None = None
         self.attitude_first = False
         """Where the tolerances and the limits cannot all hold, whether the limits give way."""
 
@@ -106,10 +99,9 @@ class Task:
         # Mass acts on heel only through the stiffness, and hardly at all once the ship is upright.
         response[..., :2, 0] = 0.0
         # The table may be flat beyond its ends; its mean slope still points the way back.
-        rows = self.ship.vessel.hydrostatics
-        mean_m_t = np.ptp(self.ship.draught_range_m) / (
-            rows[-1].displacement_t - rows[0].displacement_t
-        )
+        shallow_m, deep_m = self.ship.draught_range_m
+        light_t, heavy_t = self.ship.displacement_range_t
+        mean_m_t = (deep_m - shallow_m) / (heavy_t - light_t)
         response[..., 0, 2] = np.maximum(response[..., 0, 2], 0.2 * mean_m_t / self.band[2])
         return response
 
@@ -117,7 +109,9 @@ class Task:
     def slopes(self) -> Floats:
         """The change in each error (column) per tonne into each tank (row)."""
         x_m, y_m = self.ship.tanks.surface_centres_m(self.now_t)
-        return np.column_stack([np.ones_like(x_m), x_m, y_m]) @ self.response(self.moments)
+        levers = np.column_stack([np.ones_like(x_m), x_m, y_m])
+        slopes: Floats = levers @ self.response(self.moments)
+        return slopes
 
     @cached_property
     def swing_t(self) -> float:
@@ -138,28 +132,31 @@ class Task:
 
     def margins(self, contents_t: Floats, pose: Pose) -> Floats:
         """Each limit that is a constraint at `pose`, on the last axis; negative where broken."""
-        columns = []
+        found = np.empty((*contents_t.shape[:-1], len(self.held)))
         if self.held:
-            limits = self.ship.limits(contents_t, pose)
-            columns += [self._beyond_reserve(limits[index]) for index in self.held]
-        if cuts := [cut for cut in self.cuts if cut.pose == pose]:
-            moments = self.ship.tanks.moments(contents_t)
-            columns += [cut.offset + moments @ cut.slopes for cut in cuts]
-        found = np.empty((*contents_t.shape[:-1], len(columns)))
-        for number, column in enumerate(columns):
-            found[..., number] = column
+            limits = self.ship.limits(contents_t, pose, max(self.held) + 1)
+            for column, index in enumerate(self.held):
+                found[..., column] = self._beyond_reserve(limits[index])
         return found
+
+    def limits(self, contents_t: Floats, pose: Pose) -> list[Limit]:
+        """Of one condition. A plan is checked more than once, so the last is remembered."""
+        key = contents_t.tobytes(), pose
+        if self._checked is None or self._checked[0] != key:
+            self._checked = key, self.ship.limits(contents_t, pose)
+        return self._checked[1]
 
     def hold_failing(self, contents_t: Floats, pose: Pose) -> bool:
         """Make a constraint of each limit that `contents_t` breaks. Whether any is new."""
-        limits = self.ship.limits(contents_t, pose)
+        limits = self.limits(contents_t, pose)
         failing = [k for k, limit in enumerate(limits) if self._beyond_reserve(limit) < 0]
         new = [index for index in failing if index not in self.held]
         self.held += new
         return bool(new)
 
     def _beyond_reserve(self, limit: Limit) -> Floats:
-        return limit.margin - self.request.limit_reserve * abs(limit.bound)
+        margin: Floats = limit.margin - self.request.limit_reserve * np.abs(limit.bound)
+        return margin
 
     def outcomes(self, contents_t: Floats, before_t: Floats, pose: Pose) -> list[Outcome]:
         """The outcome of each row of `contents_t`."""
@@ -181,20 +178,25 @@ class Task:
             )
             if not abs(error) <= 1
         ]
-        limits = [each for each in self.ship.limits(contents_t, pose) if not each.margin >= 0]
-        broken += [
-            f"{each.name} stays at {amount(each.value)} {each.unit}, {amount(-each.margin)} "
-            f"{each.unit} {'below' if each.at_least else 'above'} its limit"
-            for each in limits[:3]
-        ]
-        if limits[3:]:
-            broken.append(f"{len(limits) - 3} more limits are broken")
-        return "; ".join(broken) or None
+        checks = [each.check() for each in self.limits(contents_t, pose) if not each.margin >= 0]
+        # Of the stations along the hull, the worst stands for the rest.
+        worst = {each.name: each for each in sorted(checks, key=lambda each: -(each.margin or 0))}
+        return "; ".join([*broken, *map(_breach, worst.values())]) or None
 
 
-def amount(value: float | Floats) -> str:
+def _breach(check: Check) -> str:
+    value, bound = check.value or 0.0, check.bound or 0.0
+    unit = check.unit if check.unit in ("", "°") else f" {check.unit}"
+    name = f"{check.name} ({check.note})" if check.note else check.name
+    return (
+        f"{name} stays at {amount(value)}{unit}, {amount(abs(value - bound))}{unit} "
+        f"{'below' if value < bound else 'above'} its limit of {amount(bound)}{unit}"
+    )
+
+
+def amount(value: float) -> str:
     """Three figures, or a whole number."""
-    return f"{float(value):,.0f}" if abs(value) >= 100 else f"{float(value):.3g}"
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
 
 
 def key_steps(errors: Floats, most: int) -> Sequence[int]:

@@ -176,10 +176,26 @@ class Search:
                 break
         self._land(population)
         return Found(
-            self._kept.member[: self._genes],
+            self._without_trickle(self._kept.member[: self._genes]),
             self._kept.score < 1e8,
             population.genes[:, : self._genes],
         )
+
+    def _without_trickle(self, changes_t: Floats) -> Floats:
+        """Nobody opens the sea chest for a bucketful: match filling and emptying, if that holds."""
+        problem = self._problem
+        net_t = changes_t @ problem.member
+        net_t *= np.abs(net_t) < 10 * self._crumb_t
+        if not net_t.any():
+            return changes_t
+        # Each row puts the difference on one of the tanks that change.
+        trials_t = (changes_t - np.diag(problem.member @ net_t))[
+            np.abs(changes_t) > np.abs(net_t).max()
+        ]
+        holds = ((trials_t >= problem.low_t) & (trials_t <= problem.high_t)).all(axis=1)
+        holds &= ~problem.excess(problem.readings(trials_t)).any(axis=1)
+        kept_t: Floats = trials_t[holds.argmax()] if holds.any() else changes_t
+        return kept_t
 
     def _worthwhile(self) -> float:
         """The least gain that counts as progress."""

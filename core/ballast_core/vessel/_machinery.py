@@ -43,6 +43,7 @@ class Crane(Spec):
     max_luff_m_s: Positive
     max_hook_t_s: Positive
     ramp_s: Positive = Field(4.0, description="Time from rest to full speed, and back")
+    max_heel_deg: Positive | None = Field(None, description="The heel that it is designed for")
     load_chart: Annotated[tuple[ChartPoint, ...], Field(min_length=1)]
     slewing_weights: tuple[SlewingWeight, ...] = ()
 

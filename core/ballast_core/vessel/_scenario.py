@@ -5,6 +5,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from ballast_core.vessel._criteria import Criterion, default_criteria
 from ballast_core.vessel._machinery import Pose
 from ballast_core.vessel._spec import (
     Flag,
@@ -28,6 +29,9 @@ from ballast_core.vessel._trial import (
 from ballast_core.vessel._vessel import Vessel
 
 _MAX_STEPS = 2000
+# A full tank's tonnes, copied from a booklet, may be rounded up.
+_ROUNDING_SHARE = 1e-3
+_STEEPEST_DEG = 45.0
 
 
 class Target(Spec):
@@ -140,14 +144,58 @@ def _marks(first: float, last: float, size: float | None) -> list[float]:
 
 class Scenario(Lift):
     vessel: Vessel
+    criteria: tuple[Criterion, ...] = Field(default_factory=default_criteria)
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         self._check_tank_names()
         self._check_faults()
         self._check_poses()
-        self.steps()
+        self._check_loading()
+        self._check_target()
+        if len(self.steps()) > _MAX_STEPS:
+            raise ValueError(f"moves: the lift has over {_MAX_STEPS} steps")
+        names = [criterion.name for criterion in self.criteria]
+        if repeated := [name for name in names if names.count(name) > 1]:
+            raise ValueError(f"criteria: {repeated[0]!r} appears twice")
         return self
+
+    def _check_loading(self) -> None:
+        vessel, density = self.vessel, self.water_density_t_m3
+        mass_t = sum(weight.mass_t for weight in vessel.weights)
+        mass_t += sum(part[0] for part in vessel.crane.masses(self.start))
+        for tank in vessel.tanks:
+            rows, stated_t = tank.rows, self.ballast_t.get(tank.name, 0.0)
+            capacity_t = rows[-1].volume_m3 * density
+            if stated_t > capacity_t * (1 + _ROUNDING_SHARE):
+                raise ValueError(
+                    f"ballast_t: {tank.name!r} holds at most {capacity_t:,.1f} t, not {stated_t:g}"
+                )
+            mass_t += max(stated_t, rows[0].volume_m3 * density)
+        table, scale = vessel.level_hydrostatics, density / vessel.table_density_t_m3
+        least_t, most_t = table[0].displacement_t * scale, table[-1].displacement_t * scale
+        if not least_t <= mass_t <= most_t:
+            raise ValueError(
+                f"the draught at the start is off the hydrostatic table: the ship weighs "
+                f"{mass_t:,.0f} t, and the table runs from {least_t:,.0f} t to {most_t:,.0f} t"
+            )
+
+    def _check_target(self) -> None:
+        vessel, target = self.vessel, self.target
+        table, allowed = vessel.level_hydrostatics, vessel.allowable_kg
+        for name, rows in (("hydrostatic", table), ("allowable KG", allowed)):
+            if rows and not rows[0].draught_m <= target.draught_m <= rows[-1].draught_m:
+                raise ValueError(
+                    f"target.draught_m: {target.draught_m:g} m is off the {name} table "
+                    f"({rows[0].draught_m:g} to {rows[-1].draught_m:g} m)"
+                )
+        for axis, aim, tolerance in zip(
+            ("heel", "trim"), target.values, target.tolerances, strict=False
+        ):
+            if abs(aim) + tolerance > _STEEPEST_DEG:
+                raise ValueError(
+                    f"target: {axis} with its tolerance must stay within {_STEEPEST_DEG:g}°"
+                )
 
     def _check_tank_names(self) -> None:
         tanks = [tank.name for tank in self.vessel.tanks]
@@ -167,6 +215,9 @@ class Scenario(Lift):
     def _check_faults(self) -> None:
         tanks = [tank.name for tank in self.vessel.tanks]
         pumps = [pump.name for pump in self.vessel.pumps]
+        expect = self.expect
+        if expect and not self.faults and (expect.alarm_within_s or expect.stop_within_s):
+            raise ValueError("expect: a reaction time needs a fault to react to")
         for number, fault in enumerate(self.faults, 1):
             targets = fault.targets(tanks, pumps)
             if fault.target is None and targets:

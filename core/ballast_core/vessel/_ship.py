@@ -1,76 +1,53 @@
-"""The floating position of a loaded vessel, for one condition or a whole population."""
+"""A loaded vessel afloat, for one condition or a whole population."""
 
-import math
-from typing import NamedTuple
+from functools import cached_property
 
 import numpy as np
 
+from ballast_core.vessel._hydrostatics import CALM, Disturbance, Floating, Hydrostatics
+from ballast_core.vessel._lifting import Lifting
+from ballast_core.vessel._limit import Limit
 from ballast_core.vessel._machinery import Pose
 from ballast_core.vessel._scenario import Scenario
+from ballast_core.vessel._strength import Strength
 from ballast_core.vessel._tanks import Floats, Tanks
 
 
-class Disturbance(NamedTuple):
-    """What acts on the ship besides the weights in its files."""
-
-    heel_t_m: float = 0.0
-    trim_t_m: float = 0.0
-    weight_t: float = 0.0
-
-
-CALM = Disturbance()
-
-
-class Floating(NamedTuple):
-    """Each field has the shape of the population: none for one condition."""
-
-    heel_deg: Floats
-    trim_deg: Floats
-    draught_m: Floats
-    displacement_t: Floats
-    gmt_m: Floats
-    gml_m: Floats
-    kg_m: Floats
-    kg_fluid_m: Floats
-
-
-class Limit(NamedTuple):
-    """A quantity and the bound that it must keep."""
-
-    name: str
-    unit: str
-    value: Floats
-    bound: Floats | float
-    at_least: bool
-
-    @property
-    def margin(self) -> Floats:
-        """In `unit`; negative where the limit is broken."""
-        return self.value - self.bound if self.at_least else self.bound - self.value
-
-
 class Ship:
-    """A scenario's vessel afloat in the scenario's water."""
+    """A scenario's vessel afloat in the scenario's water.
+
+    `contents_t` has the vessel's tanks on its last axis; any axes before it are the population.
+    """
 
     def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
         self.vessel = vessel = scenario.vessel
         self.density_t_m3 = scenario.water_density_t_m3
         self.tanks = tanks = Tanks(vessel.tanks, self.density_t_m3)
-        rules = scenario.ballasting
-        self.start_t: Floats = np.array([scenario.ballast_t.get(n, 0.0) for n in tanks.names])
-        self.least_t: Floats = tanks.capacity_t * [rules.min_fill.get(n, 0.0) for n in tanks.names]
-        self.most_t: Floats = tanks.capacity_t * [
-            min(rules.max_fill.get(n, 1.0), vessel.limits.max_fill) for n in tanks.names
-        ]
+        rules, names = scenario.ballasting, tanks.names
+        stated_t = [scenario.ballast_t.get(name, 0.0) for name in names]
+        self.start_t: Floats = np.clip(stated_t, tanks.residual_t, tanks.capacity_t)
+        least = [rules.min_fill.get(name, 0.0) for name in names]
+        most = [min(rules.max_fill.get(name, 1.0), vessel.limits.max_fill) for name in names]
+        self.least_t: Floats = np.maximum(tanks.capacity_t * least, tanks.residual_t)
+        self.most_t: Floats = np.maximum(tanks.capacity_t * most, self.least_t)
         self._fixed: Floats = np.zeros(6)
         for w in vessel.weights:
-            centre = (1.0, (w.x_min_m + w.x_max_m) / 2, w.tcg_m, w.vcg_m)
-            self._fixed[:4] += w.mass_t * np.array(centre)
-        rows = vessel.hydrostatics
-        scale = self.density_t_m3 / vessel.table_density_t_m3
-        self._displacement_t = np.array([row.displacement_t * scale for row in rows])
-        self._columns = np.array([(r.draught_m, r.lcb_m, r.kmt_m, r.kml_m) for r in rows]).T.copy()
-        self.draught_range_m = rows[0].draught_m, rows[-1].draught_m
+            self._fixed[:4] += w.mass_t * np.array((1.0, w.centre_x_m, w.tcg_m, w.vcg_m))
+        self._hydrostatics = Hydrostatics(vessel, self.density_t_m3)
+        self.draught_range_m = self._hydrostatics.draught_range_m
+        self.displacement_range_t = self._hydrostatics.mass_range_t
+        self._allowable_kg = np.array([(r.draught_m, r.kg_m) for r in vessel.allowable_kg]).T
+
+    @cached_property
+    def _strength(self) -> Strength:
+        return Strength(self.vessel, self.tanks, self.density_t_m3)
+
+    @cached_property
+    def _lifting(self) -> Lifting:
+        lifting = Lifting(self._scenario)
+        lifting.prepare()
+        return lifting
 
     def dry_moments(self, pose: Pose) -> Floats:
         """The moments (see `settle`) of all but the ballast: fixed weights, crane and load."""
@@ -86,39 +63,38 @@ class Ship:
         They are the mass (t), its moments in x, y and z, and the transverse and longitudinal
         free-surface moments (t·m). A disturbance's weight changes the draught alone.
         """
-        mass_t, x_t_m, y_t_m, z_t_m, surface_t, surface_l = np.moveaxis(moments, -1, 0)
-        draught_m, lcb_m, kmt_m, kml_m = (
-            np.interp(mass_t + disturbance.weight_t, self._displacement_t, column)
-            for column in self._columns
-        )
-        kg_m = z_t_m / mass_t
-        gmt_m = kmt_m - kg_m - surface_t / mass_t
-        gml_m = kml_m - kg_m - surface_l / mass_t
-        # arctan2 takes a ship without positive GM past 90°, where arctan would flip the sign.
-        heel_rad = np.arctan2((y_t_m + disturbance.heel_t_m) / mass_t, gmt_m)
-        trim_rad = np.arctan2((x_t_m + disturbance.trim_t_m) / mass_t - lcb_m, gml_m)
-        return Floating(
-            heel_deg=heel_rad * (180 / math.pi),
-            trim_deg=trim_rad * (180 / math.pi),
-            draught_m=draught_m,
-            displacement_t=mass_t + disturbance.weight_t,
-            gmt_m=gmt_m,
-            gml_m=gml_m,
-            kg_m=kg_m,
-            kg_fluid_m=kg_m + np.maximum(surface_t, surface_l) / mass_t,
-        )
+        return self._hydrostatics.settle(moments, disturbance)
 
     def floating(self, contents_t: Floats, pose: Pose, disturbance: Disturbance = CALM) -> Floating:
         """Float the ship with `contents_t` in all its tanks and the crane at `pose`."""
         return self.settle(self.dry_moments(pose) + self.tanks.moments(contents_t), disturbance)
 
-    def limits(self, contents_t: Floats, pose: Pose) -> list[Limit]:
-        """Every stability and strength limit for which the vessel has data, in a fixed order."""
-        at, bounds = self.floating(contents_t, pose), self.vessel.limits
+    def midship_bending_t_m(self, contents_t: Floats, pose: Pose) -> Floats | None:
+        """Positive when hogging. None if the vessel has neither a hull mesh nor sections."""
+        moments = self.dry_moments(pose) + self.tanks.moments(contents_t)
+        return self._strength.midship_t_m(contents_t, pose, moments)
+
+    def limits(self, contents_t: Floats, pose: Pose, count: int | None = None) -> list[Limit]:
+        """Every stability and strength limit for which there are data, in a fixed order.
+
+        With a `count`, the list may end after that many: the later ones take longest.
+        """
+        ballast = self.tanks.moments(contents_t)
+        moments = self.dry_moments(pose) + ballast
+        at, bounds = self.settle(moments), self.vessel.limits
         limits = [
             Limit("GMt", "m", at.gmt_m, bounds.min_gmt_m, at_least=True),
             Limit("GMl", "m", at.gml_m, bounds.min_gml_m, at_least=True),
         ]
-        if bounds.max_kg_m is not None:
+        if self._allowable_kg.size:
+            by_draught_m = np.interp(at.draught_m, self._allowable_kg[0], self._allowable_kg[1])
+            most_m = np.minimum(by_draught_m, bounds.max_kg_m or np.inf)
+            limits.append(Limit("KG", "m", at.kg_fluid_m, most_m, at_least=False))
+        elif bounds.max_kg_m is not None:
             limits.append(Limit("KG", "m", at.kg_fluid_m, bounds.max_kg_m, at_least=False))
+        if count is None or count > len(limits):
+            limits += self._strength.limits(contents_t, pose, moments)
+        if count is None or count > len(limits):
+            bare = pose._replace(hook_t=0.0)
+            limits += self._lifting.limits(moments, at, lambda: self.dry_moments(bare) + ballast)
         return limits

@@ -9,12 +9,17 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_valida
 from pydantic_core import ErrorDetails
 
 from ballast_core._errors import InputError
+from ballast_core._text import decode, read_bytes
+
+_MAX_TOML_MB = 10
 
 # Strict, so that `true` or "5" is never taken for a number.
-Number = Annotated[float, Field(strict=True)]
-Positive = Annotated[float, Field(strict=True, gt=0)]
-NonNegative = Annotated[float, Field(strict=True, ge=0)]
+# The bound is far beyond any ship, and keeps products of these numbers finite.
+Number = Annotated[float, Field(strict=True, ge=-1e12, le=1e12)]
+Positive = Annotated[float, Field(strict=True, gt=0, le=1e12)]
+NonNegative = Annotated[float, Field(strict=True, ge=0, le=1e12)]
 Share = Annotated[float, Field(strict=True, ge=0, le=1)]
+Fill = Annotated[float, Field(strict=True, gt=0, le=1)]
 Flag = Annotated[bool, Field(strict=True)]
 Name = Annotated[str, Field(min_length=1, max_length=200)]
 
@@ -68,12 +73,14 @@ def _problem(error: ErrorDetails) -> str:
 
 def read_toml(path: Path, newest_format: int = 1) -> dict[str, Any]:
     """Read a versioned TOML file. Raises InputError if it is unreadable or of a newer format."""
+    text, certain = decode(read_bytes(path, _MAX_TOML_MB), path)
     try:
-        data = tomllib.loads(path.read_text(encoding="utf-8-sig"))
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
-    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
-        raise InputError(f"{path}: not valid TOML: {error}") from None
+        data = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
+    except (ValueError, RecursionError) as error:
+        hint = " Write paths with / and not \\." if "\\" in str(error) + text else ""
+        raise InputError(f"{path}: not valid TOML: {error}.{hint}") from None
+    if not (certain or repr(data).isascii()):
+        raise InputError(f"{path}: its code page cannot be told; save the file as UTF-8")
     version = data.get("format")
     if type(version) is not int or version < 1:
         raise InputError(f"{path}: format: the file must start with `format = {newest_format}`")

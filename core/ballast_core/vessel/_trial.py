@@ -124,16 +124,18 @@ class PlantErrors(Spec):
 class Expect(Spec):
     """What must hold for `craneballast test` to pass the scenario."""
 
-    completed: Flag | None = None
-    in_tolerance: Flag | None = None
+    completed: Flag | Literal["either"] = True
+    in_tolerance: Flag | Literal["either", "or_alarm"] = Field(
+        True, description="or_alarm: an excursion passes if an alarm comes before or with it"
+    )
     max_heel_deg: Positive | None = None
     max_trim_deg: Positive | None = None
     max_water_moved_t: NonNegative | None = None
     max_lift_time_s: Positive | None = None
-    alarms: tuple[Name, ...] = ()
+    alarms: tuple[Name, ...] = Field((), description="Each is a code, or code:target")
     no_other_alarms: Flag = False
-    alarm_within_s: Positive | None = None
-    stop_within_s: Positive | None = None
+    alarm_within_s: Positive | None = Field(None, description="Of the first fault")
+    stop_within_s: Positive | None = Field(None, description="Of the first fault")
 
 
 class Simulation(Spec):

@@ -8,62 +8,28 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from ballast_core.vessel._machinery import SEA, Crane, Pump, Valves
-from ballast_core.vessel._spec import Name, NonNegative, Number, Positive, Spec, unknown
+from ballast_core.vessel._booklet import (
+    AllowableKg,
+    CrossCurve,
+    Hull,
+    HydrostaticRow,
+    Opening,
+    Section,
+    StrengthLimit,
+    Weight,
+)
+from ballast_core.vessel._machinery import Crane, Pump, Valves
+from ballast_core.vessel._spec import Fill, Name, NonNegative, Positive, Spec, unknown
+from ballast_core.vessel._tank import Tank
 
-Fill = Annotated[float, Field(strict=True, gt=0, le=1)]
-
-
-class Tank(Spec):
-    """A box tank."""
-
-    name: Name
-    x_min_m: Number
-    x_max_m: Number
-    y_min_m: Number
-    y_max_m: Number
-    z_min_m: Number
-    z_max_m: Number
-    permeability: Fill = 1.0
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        if self.name.casefold() == SEA:
-            raise ValueError(f"a tank cannot be named {SEA!r}")
-        for axis in "xyz":
-            if getattr(self, f"{axis}_min_m") >= getattr(self, f"{axis}_max_m"):
-                raise ValueError(f"{axis}_max_m must be above {axis}_min_m")
-        return self
-
-
-class Weight(Spec):
-    """A fixed weight, spread evenly over its length."""
-
-    name: Name
-    mass_t: NonNegative
-    x_min_m: Number
-    x_max_m: Number
-    tcg_m: Number
-    vcg_m: Number
-
-
-class HydrostaticRow(Spec):
-    draught_m: NonNegative
-    displacement_t: NonNegative
-    lcb_m: Number
-    kmt_m: Positive
-    lcf_m: Number | None = None
-    kb_m: Number | None = None
-    kml_m: Positive | None = None
-    mtc_t_m_per_cm: Positive | None = None
-    tpc_t_per_cm: Positive | None = None
+MAX_TANKS = 1000
 
 
 class Limits(Spec):
     min_gmt_m: NonNegative
     min_gml_m: NonNegative
     max_kg_m: Positive | None = None
-    max_bending_t_m: Positive | None = None
+    max_bending_t_m: Positive | None = Field(None, description="Amidships, in still water")
     max_fill: Fill = 0.98
 
 
@@ -93,9 +59,15 @@ class Particulars(Spec):
 
 
 class Vessel(Particulars):
-    tanks: Annotated[tuple[Tank, ...], Field(min_length=1)]
+    tanks: Annotated[tuple[Tank, ...], Field(min_length=1, max_length=MAX_TANKS)]
     weights: Annotated[tuple[Weight, ...], Field(min_length=1)]
     hydrostatics: Annotated[tuple[HydrostaticRow, ...], Field(min_length=2)]
+    hull: Hull | None = None
+    cross_curves: tuple[CrossCurve, ...] = ()
+    sections: tuple[Section, ...] = ()
+    allowable_kg: tuple[AllowableKg, ...] = ()
+    strength: tuple[StrengthLimit, ...] = ()
+    openings: tuple[Opening, ...] = ()
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -108,9 +80,46 @@ class Vessel(Particulars):
             for name in pump.tanks or ():
                 if name not in tanks:
                     raise ValueError(f"pump {pump.name!r}: {unknown('tank', name, tanks)}")
-        if any(a.displacement_t >= b.displacement_t for a, b in pairwise(self.hydrostatics)):
-            raise ValueError("hydrostatics: displacement must increase with draught")
+        if not sum(weight.mass_t for weight in self.weights):
+            raise ValueError("weights: the ship weighs nothing")
+        self._check_hydrostatics()
+        for name, key in (
+            *(("cross_curves", "displacement_t"), ("allowable_kg", "draught_m")),
+            *(("sections", "x_m"), ("strength", "x_m")),
+        ):
+            if any(getattr(a, key) >= getattr(b, key) for a, b in pairwise(getattr(self, name))):
+                raise ValueError(f"{name}: {key} must increase from row to row")
         return self
+
+    def _check_hydrostatics(self) -> None:
+        tables = self.hydrostatics_by_trim()
+        if len(tables) == 1 and 0 not in tables:
+            raise ValueError("hydrostatics: give the table on an even keel, or at several trims")
+        for rows in tables.values():
+            if len(rows) < 2:
+                raise ValueError("hydrostatics: each trim needs two draughts or more")
+            for low, high in pairwise(rows):
+                if low.displacement_t >= high.displacement_t or low.draught_m >= high.draught_m:
+                    raise ValueError(
+                        "hydrostatics: the displacement must increase with the draught, but "
+                        f"does not from {low.draught_m:g} m to {high.draught_m:g} m"
+                    )
+        rows = self.level_hydrostatics
+        if not (all(row.kml_m for row in rows) or all(row.mtc_t_m_per_cm for row in rows)):
+            raise ValueError("hydrostatics: every row needs KML, or every row MTC")
+
+    def hydrostatics_by_trim(self) -> dict[float, list[HydrostaticRow]]:
+        """From the stern to the head."""
+        tables: dict[float, list[HydrostaticRow]] = {}
+        for row in sorted(self.hydrostatics, key=lambda each: each.trim_deg):
+            tables.setdefault(row.trim_deg, []).append(row)
+        return tables
+
+    @property
+    def level_hydrostatics(self) -> list[HydrostaticRow]:
+        """The table nearest to an even keel."""
+        tables = self.hydrostatics_by_trim()
+        return tables[min(tables, key=abs)]
 
     @property
     def topic_id(self) -> str:

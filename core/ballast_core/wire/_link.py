@@ -112,7 +112,7 @@ class Link:
             return
         self._overflowed += len(self._waiting) == _MAX_WAITING
         short = topic.removeprefix(self._prefix)
-        self._waiting.append(decode(short, packet.payload, retained=packet.retain))
+        self._waiting.append(decode(short, bytes(packet.payload), retained=packet.retain))
 
     def _keep(self) -> None:
         """Answer for a caller that is busy or only publishes, and replace a broken connection."""

@@ -1,0 +1,7 @@
+"""Tables as people save them: CSV or xlsx, in any usual encoding, number form and layout."""
+
+from ballast_core._tables._headers import Column, Heading
+from ballast_core._tables._read import Form, Table, read_table, read_tables
+from ballast_core._tables._units import Units
+
+__all__ = ["Column", "Form", "Heading", "Table", "Units", "read_table", "read_tables"]

@@ -1,0 +1,120 @@
+"""A file's cells, before any of them has a meaning."""
+
+import csv
+import datetime
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from itertools import islice
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ballast_core._errors import InputError, require_extra
+from ballast_core._text import decode, read_bytes
+
+MAX_MB = 100
+MAX_COLUMNS = 1000
+_MAX_UNZIPPED_MB = 200
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+
+Cell = str | float
+Row = tuple[int, list[Cell]]
+"""Its number in the file, and its cells without the empty ones at the end."""
+
+
+class Sheet(NamedTuple):
+    """One way to read a file: a worksheet, or the text split at one delimiter."""
+
+    name: str | None
+    delimiter: str | None
+    rows: Iterator[Row]
+    certain: bool = True
+
+
+def open_sheets(path: Path, encoding: str | None, most_rows: int) -> list[Sheet]:
+    """Rows are read as they are asked for. Raises InputError."""
+    raw = read_bytes(path, MAX_MB)
+    if raw.startswith(b"PK\x03\x04"):
+        return _worksheets(path, raw, most_rows)
+    if raw.startswith(_OLD_EXCEL):
+        raise InputError(f"{path}: is an old or encrypted Excel file; save it as .xlsx or CSV")
+    text, certain = decode(raw, path, encoding)
+    text = text.rstrip("\x1a")
+    if max(text.count("\n"), text.count("\r")) > 2 * most_rows:
+        raise _too_long(path, most_rows)
+    declared = re.match(r'"?sep=(.)"?[\r\n]', text)
+    return [
+        Sheet(None, delimiter, _filled(path, _split(path, text, delimiter), most_rows), certain)
+        for delimiter in (declared[1] if declared else ",;\t|")
+    ]
+
+
+def _split(path: Path, text: str, delimiter: str) -> Iterator[Row]:
+    reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
+    number = 1
+    try:
+        for cells in reader:
+            if reader.line_num > number + 3:
+                raise InputError(f"{path}: row {number}: a quotation mark is never closed")
+            yield number, [cell.strip().strip("\u200b") for cell in cells]
+            number = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"{path}: row {number}: {error}") from None
+
+
+def _worksheets(path: Path, raw: bytes, most_rows: int) -> list[Sheet]:
+    openpyxl = require_extra("openpyxl", "xlsx")
+    try:
+        with zipfile.ZipFile(io.BytesIO(raw)) as archive:
+            size_mb = sum(part.file_size for part in archive.infolist()) / 1e6
+        if size_mb > _MAX_UNZIPPED_MB:
+            raise InputError(
+                f"{path}: unpacks to {size_mb:,.0f} MB; the limit is {_MAX_UNZIPPED_MB} MB"
+            )
+        with warnings.catch_warnings(action="ignore"):  # about styles, which are not read
+            book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl lets through whatever its parsers raise
+        raise InputError(f"{path}: is not an xlsx workbook, or is damaged ({error})") from None
+    return [
+        Sheet(sheet.title, None, _filled(path, _worksheet_rows(path, sheet), most_rows))
+        for sheet in book.worksheets
+    ]
+
+
+def _worksheet_rows(path: Path, sheet: Any) -> Iterator[Row]:
+    sheet.reset_dimensions()  # some programs state them wrongly
+    try:
+        for number, cells in enumerate(sheet.iter_rows(values_only=True), 1):
+            yield number, [_from_excel(value) for value in cells]
+    except Exception as error:
+        raise InputError(f"{path}: sheet {sheet.title!r} is damaged ({error})") from None
+
+
+def _from_excel(value: object) -> Cell:
+    if isinstance(value, datetime.timedelta):
+        return value.total_seconds()
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return float(value)
+    return "" if value is None else str(value).strip()
+
+
+def _filled(path: Path, rows: Iterator[Row], most_rows: int) -> Iterator[Row]:
+    count = 0
+    for number, cells in islice(rows, 3 * most_rows + 2**20):
+        while cells and cells[-1] == "":
+            cells.pop()
+        if len(cells) > MAX_COLUMNS:
+            raise InputError(f"{path}: row {number} has over {MAX_COLUMNS:,} columns, the limit")
+        if cells:
+            count += 1
+            if count > most_rows:
+                raise _too_long(path, most_rows)
+            yield number, cells
+
+
+def _too_long(path: Path, most_rows: int) -> InputError:
+    return InputError(f"{path}: has over {most_rows:,} rows, the limit for this table")

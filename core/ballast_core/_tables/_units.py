@@ -1,0 +1,114 @@
+"""Units as headers spell them, with the factor that turns each into ours."""
+
+import math
+from functools import cache
+from typing import Literal, NamedTuple
+
+Kind = Literal[
+    "text", "time", "length", "x", "y", "trim", "sounding", "mass", "area", "volume",
+    "inertia", "moment", "tpc", "mtc", "angle", "share",
+]  # fmt: skip
+
+FOOT_M = 0.3048
+LONG_TON_T = 1.0160469088
+_KILONEWTON_T = 1 / 9.80665
+
+
+def _spelt(*entries: tuple[float, str]) -> dict[str, float]:
+    return {word: factor for factor, words in entries for word in words.split()}
+
+
+LENGTHS = _spelt(
+    (1.0, "m metre metres meter meters mtr 米"),
+    (0.01, "cm centimetres centimeters 厘米"),
+    (0.001, "mm millimetres millimeters 毫米"),
+    (FOOT_M, "ft feet foot"),
+    (0.0254, "in inch inches"),
+)
+MASSES = _spelt(
+    (1.0, "t mt te tf tonne tonnes metrictons metrictonnes 吨"),
+    (LONG_TON_T, "lt lton ltons longton longtons"),
+    (0.90718474, "st shortton shorttons"),
+    (0.001, "kg kgs"),
+    (0.45359237e-3, "lb lbs"),
+    (0.45359237, "kip kips"),
+    (_KILONEWTON_T, "kn"),
+    (1000 * _KILONEWTON_T, "mn"),
+)
+_ANGLES = _spelt((1.0, "° deg degs degree degrees 度"), (180 / math.pi, "rad radians"))
+_TIMES = _spelt(
+    (1.0, "s sec secs second seconds 秒"),
+    (0.001, "ms msec milliseconds"),
+    (60.0, "min mins minutes"),
+    (3600.0, "h hr hrs hours"),
+)
+
+
+class Units(NamedTuple):
+    """What a header without a unit means."""
+
+    length_m: float = 1.0
+    sounding_m: float = 1.0
+    mass_t: float = 1.0
+    density_t_m3: float = 1.025
+    """Of the water that a free-surface moment is given for."""
+    inertia_as_moment: bool | None = None
+    """None leaves it to the header's name."""
+
+    @property
+    def imperial(self) -> bool:
+        return self.length_m == FOOT_M or self.mass_t == LONG_TON_T
+
+    def default(self, kind: Kind, *, named_moment: bool = False) -> float:
+        length_m, mass_t = self.length_m, self.mass_t
+        inches = 2.54 if self.imperial else 1.0
+        as_moment = named_moment if self.inertia_as_moment is None else self.inertia_as_moment
+        return {
+            **dict.fromkeys(("length", "x", "y", "trim"), length_m),
+            "sounding": self.sounding_m,
+            "mass": mass_t,
+            "area": length_m**2,
+            "volume": length_m**3,
+            "inertia": mass_t * length_m / self.density_t_m3 if as_moment else length_m**4,
+            "moment": mass_t * length_m,
+            "tpc": mass_t / inches,
+            "mtc": mass_t * length_m / inches,
+        }.get(kind, 1.0)
+
+
+@cache
+def factors(kind: Kind, units: Units) -> dict[str, float]:
+    """Every spelling of a unit of `kind`, without its spaces, dots, strokes and "per"."""
+    masses = MASSES | dict.fromkeys(("ton", "tons"), units.mass_t)
+    moments = {
+        spelling: mass_t * length_m
+        for mass, mass_t in masses.items()
+        for length, length_m in LENGTHS.items()
+        if length_m in (1.0, FOOT_M)
+        for spelling in (mass + length, length + mass)
+    }
+
+    def powers(power: int, *prefixes: str) -> dict[str, float]:
+        found = {f"{word}{power}": m**power for word, m in LENGTHS.items()}
+        return found | {p + word: m**power for p in prefixes for word, m in LENGTHS.items()}
+
+    def per_depth(amounts: dict[str, float]) -> dict[str, float]:
+        unstated = {"": 2.54 if units.imperial else 1.0}
+        depths_cm = unstated | {"cm": 1.0, "厘米": 1.0, "in": 2.54, "inch": 2.54}
+        return {a + depth: x / cm for a, x in amounts.items() for depth, cm in depths_cm.items()}
+
+    liquids = _spelt((1.0, "cbm 立方米"), (0.001, "l litres liters"), (0.158987294928, "bbl"))
+    tables: dict[str, dict[str, float]] = {
+        "text": {},
+        "time": _TIMES,
+        "mass": masses,
+        "area": powers(2, "sq"),
+        "volume": powers(3, "cu", "cub", "cubic") | liquids,
+        "inertia": powers(4) | {word: t_m / units.density_t_m3 for word, t_m in moments.items()},
+        "moment": moments,
+        "tpc": per_depth(masses),
+        "mtc": per_depth(moments),
+        "angle": _ANGLES,
+        "share": {"%": 0.01, "percent": 0.01, "pct": 0.01},
+    }
+    return tables.get(kind, LENGTHS)
