@@ -28,7 +28,7 @@ from ballast_core.wire import (
     Watchdog,
 )
 from ballast_core.wire._messages import Command
-from ballast_core.wire._watchdog import expiry_s
+from ballast_core.wire._watchdog import MAX_VALID_S, expiry_s
 
 # Until then an unchanged heartbeat is just a PLC between two scans, and nothing is published.
 _FROZEN_S = 0.5
@@ -38,6 +38,9 @@ _UNHEARD_S = 1.0
 _MEAN_ATTITUDE_S = 5.0
 _ATTITUDE_LOST_S = 5.0
 _REMEMBERED = 256
+# A command is written a cycle after the reading that it answers, and must last until the next.
+_SLOW_CYCLE_S = 0.3
+_CYCLES_AVERAGED = 20
 
 _Stamps = deque[tuple[float, int]]
 """Our time and the PLC's, for each recent telemetry that a command may answer."""
@@ -74,9 +77,9 @@ class Bridge:
         self._count = 0
         self._back_off = BackOff()
         self._heartbeat_ms: int | None = None
-        self._beat_s = self._tanks_due_s = self._writable_s = 0.0
+        self._beat_s = self._tanks_due_s = self._writable_s = self._cycle_s = 0.0
         self._mean_attitude: tuple[float, float, float] | None = None
-        self._understood = self._has_written = self._has_run = self._alive = False
+        self._understood = self._has_written = self._has_run = self._alive = self._slow = False
         self._trouble: str | None = None
 
     @property
@@ -134,6 +137,17 @@ class Bridge:
             if frame[1:] == last[1:] and now_s - last_s < 1.9 * self.period_s:
                 return
         self._send(frame, now_s)
+
+    def cycle_took(self, cycle_s: float) -> None:
+        """Name the cause when a slow line, and not a fault, is what keeps stopping the lift."""
+        if self._alive:
+            self._cycle_s += (min(cycle_s, MAX_VALID_S) - self._cycle_s) / _CYCLES_AVERAGED
+            self._slow = self._cycle_s > _SLOW_CYCLE_S * (0.8 if self._slow else 1.0)
+            trouble = (
+                f"a cycle takes over {_SLOW_CYCLE_S:g} s, so commands may expire; "
+                "raise the baud rate, or bring the tags together"
+            )
+            self.station.note("pace", trouble if self._slow else None, "cycles are quick again")
 
     def close(self) -> None:
         """Leave the PLC in the safe state at once, without waiting for its watchdog."""
@@ -302,7 +316,8 @@ def run_bridge(bridge: Bridge, link: Link, speed: float, stopping: Callable[[], 
     clock = bridge.station.clock
     try:
         while not stopping():
-            due_s = clock() + bridge.period_s
+            began_s = clock()
+            due_s = began_s + bridge.period_s
             for message in bridge.poll():
                 link.publish(message)
             wait_s = 0.0
@@ -310,5 +325,6 @@ def run_bridge(bridge: Bridge, link: Link, speed: float, stopping: Callable[[], 
                 bridge.offer(link.receive(wait_s))
                 bridge.write()
                 wait_s = (due_s - clock()) / speed
+            bridge.cycle_took(clock() - began_s)
     finally:
         bridge.close()

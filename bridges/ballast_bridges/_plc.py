@@ -39,6 +39,7 @@ from ballast_core.wire import (
 
 # A stream is lost once this many of its readings in a row are missing.
 _MISSED_READINGS = 2.5
+_SWITCHES = {"emergency_stop": False, "power_ok": True}
 
 _Values = dict[Key, float | None]
 
@@ -82,10 +83,13 @@ class Plc:
             self._pumps_frame = self._if_live(self._pumps_frame, "pumps_until_ms")
             self._crane_frame = self._if_live(self._crane_frame, "crane_until_ms")
         values: _Values = {ACCEPTED: self._accepted}
+        for drive in ("crane", "ballast"):
+            values |= {(drive, name): at_rest for name, at_rest in _SWITCHES.items()}
         for topic, (message, own) in self._streams.items():
             period_s = max(1 / self._rates_hz[topic], self._tick_s)
-            if now_s - message.time_s < _MISSED_READINGS * period_s:
-                values |= own
+            fresh = now_s - message.time_s < _MISSED_READINGS * period_s
+            # A switch cannot say that it is lost. Its drive's other values do, which only holds.
+            values |= own if fresh else {key: own[key] for key in own if key[-1] in _SWITCHES}
         inputs = self._layout.inputs
         values[KNOWN_VALUE] = known_value(inputs[KNOWN_VALUE])
         values[HEARTBEAT] = wrapped(self._clock_ms, inputs[HEARTBEAT].type)
@@ -155,9 +159,7 @@ class Plc:
             gauges = {key: readings[name] for name, key in layout.gauges.items()}
             return {**gauges, ("hull", "draught_m"): message.draught_m}
         assert isinstance(message, PumpsTelemetry)
-        values: _Values = {
-            ("ballast", name): getattr(message, name) for name in ("emergency_stop", "power_ok")
-        }
+        values: _Values = {("ballast", name): getattr(message, name) for name in _SWITCHES}
         if message.valid:
             values |= {key: message.valves.get(name, 0.0) for name, key in layout.valves.items()}
             numbers = {None: 0} | {name: end.number for name, end in layout.map.ends.items()}

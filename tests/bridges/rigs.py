@@ -117,7 +117,7 @@ class Equipment:
 class Rig:
     """`plant` holds the fields that the plant reports; `obeyed` is what the PLC has it do."""
 
-    def __init__(self, equipment, *, layout=None, start_ms=0, **options):
+    def __init__(self, equipment, *, layout=None, security=None, start_ms=0, **options):
         self.equipment, self.now_s, self.reports, self.latest = equipment, 0.0, [], {}
         self.plant = {
             CraneTelemetry: {"slew_deg": 33.25, "radius_m": 35.0, "hook_t": 800.0},
@@ -126,7 +126,7 @@ class Rig:
             PumpsTelemetry: {"pumps": {"P1": PumpState(flow_m3_h=0.0)}, "valves": {}},
         }
         self._seq = count(1)
-        self.port = equipment.port(layout)
+        self.port = equipment.port(layout, security)
         self.restart_plc(start_ms)
         station = Station("bridge", lambda: self.now_s, self.reports.append)
         self.bridge = Bridge(SCENARIO, layout or equipment.layout, self.port, station, **options)

@@ -217,6 +217,22 @@ def test_a_switch_is_reported_and_stops_the_drives(rig, switch):
     assert rig.obeyed() == STOPPED
 
 
+def test_a_plant_that_falls_silent_is_invalid_and_does_not_trip(rig):
+    rig.plant.clear()
+    rig.tick(16, command=True)
+    assert all_invalid(rig) and rig.latest[PumpsTelemetry].power_ok
+    assert rig.obeyed() == STOPPED
+
+
+def test_a_line_too_slow_for_commands_is_named_and_one_late_cycle_is_not(rig):
+    for cycle_s in [0.1] * 30 + [5.0] + [0.1] * 30:
+        rig.bridge.cycle_took(cycle_s)
+    assert not any("cycle" in report for report in rig.reports)
+    for _ in range(40):
+        rig.bridge.cycle_took(0.4)
+    assert "baud rate" in rig.reports[-1]
+
+
 def test_a_plc_that_takes_no_frames_is_noticed(rig):
     rig.equipment.on_write = lambda cells: None
     rig.tick(7, command=True)

@@ -79,6 +79,8 @@ def modbus(
     port = ModbusPort(endpoint, layout.map.modbus)
     if check:
         check_tags(lift, layout, port, speed=speed, as_json=as_json)
+    elif as_json:
+        raise InputError("--json goes with --check")
     else:
         address = BrokerAddress.parse(broker, password_file, ca_file, cert_file, key_file)
         bridge_plc(lift, layout, port, address, speed=speed, read_only=read_only)
@@ -117,6 +119,8 @@ def opcua(
     layout, port = load_layout(tags, lift.vessel, "opcua"), OpcUaPort(plc, security)
     if check:
         check_tags(lift, layout, port, speed=speed, as_json=as_json)
+    elif as_json:
+        raise InputError("--json goes with --check")
     else:
         address = BrokerAddress.parse(broker, password_file, ca_file, cert_file, key_file)
         bridge_plc(lift, layout, port, address, speed=speed, read_only=read_only)

@@ -15,6 +15,7 @@ from ballast_bridges._station import Station, running_clock
 from ballast_bridges._streams import LineSource
 from ballast_bridges._survey import survey
 from ballast_console._loop._signals import stop_on_signals
+from ballast_console._loop._simulate import refuse_busy_topics
 from ballast_console._terminal import say, show, show_json, show_table
 from ballast_core.vessel import Scenario
 from ballast_core.wire import AttitudeTelemetry, BrokerAddress, Link
@@ -33,6 +34,9 @@ def bridge_plc(
     bridge = Bridge(scenario, layout, port, station, read_only=read_only)
     vessel_id = scenario.vessel.topic_id
     with stop_on_signals() as stop, Link(broker, vessel_id, bridge.topics, on_change=say) as link:
+        # A second bridge would write its safe state between the first one's set-points.
+        refuse_busy_topics(broker, vessel_id)
+        link.receive(0.0)  # an attitude that waited meanwhile is of unknown age
         say(f"bridging {port} and {broker}{', writing nothing' if read_only else ''}")
         run_bridge(bridge, link, speed, lambda: stop.asked)
 

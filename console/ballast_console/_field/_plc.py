@@ -50,7 +50,9 @@ def serve_plant(
 ) -> RunResult:
     """Run the lift in real time into a folder, and print its verdict."""
     with ExitStack() as stack:
-        journal = journal_path and stack.enter_context(closing(Journal(journal_path, scenario)))
+        journal = None
+        if journal_path:
+            journal = stack.enter_context(closing(Journal(journal_path, scenario)))
         sensor = cabinet.sensor and stack.enter_context(closing(LineSink(cabinet.sensor)))
         plc = Plc(scenario, cabinet.layout)
         server = stack.enter_context(cabinet.server(cabinet.layout, plc.scan(0.0, []), plc.take))
