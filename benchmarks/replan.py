@@ -3,7 +3,7 @@
 Every row plans the whole reference lift, with 84 members, 20 neighbours and at most 100
 generations. The peers get our tank selection, our vectorised ship model and the paper's four
 objectives. The time is the median CPU time of a replan; the rows take turns, so that a busy
-machine slows them alike. The slow stability criteria are left out of every row.
+machine slows them alike. Every row checks stability and strength.
 """
 
 import os
@@ -90,7 +90,7 @@ def lift(scenario, planner):
     contents, now, poses = Ship(scenario).start_t, scenario.start, scenario.steps()
     water, times, missed = 0.0, [], 0
     for number, pose in enumerate(poses):
-        request = StepRequest(contents, tuple(poses[number:]), now, number=number, criteria=False)
+        request = StepRequest(contents, tuple(poses[number:]), now, number=number)
         began = time.process_time()
         plan = planner.step(request)
         if plan.selected:

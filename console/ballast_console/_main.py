@@ -2,7 +2,6 @@
 
 import importlib
 import importlib.metadata
-import importlib.util
 import io
 import sys
 from typing import Annotated
@@ -38,8 +37,6 @@ def _app(arguments: list[str]) -> typer.Typer:
     app.callback()(_root)
     # Importing only the command asked for keeps each process small and quick to start.
     for name in [name for name in _COMMANDS if name in arguments[:1]] or _COMMANDS:
-        if importlib.util.find_spec(f"ballast_console._commands.{name}") is None:
-            continue
         command = importlib.import_module(f"ballast_console._commands.{name}").command
         if isinstance(command, typer.Typer):
             app.add_typer(command, name=name)

@@ -13,6 +13,9 @@ ScenarioArgument = Annotated[
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 SeedOption = Annotated[int | None, typer.Option(min=0, help="Default: the scenario's seed.")]
+JobsOption = Annotated[
+    int | None, typer.Option(min=1, max=61, help="Processes. Default: one for each core.")
+]
 
 LOCAL_BROKER = "mqtt://127.0.0.1:1883"
 _PANEL = "Broker"

@@ -18,6 +18,11 @@ def plain(text: str) -> str:
     return _CONTROLS.sub(lambda match: ascii(match[0])[1:-1], text)
 
 
+def xml_text(text: str) -> str:
+    """`text` without the characters that XML cannot hold."""
+    return re.sub("[\ud800-\udfff\ufffe\uffff]", "?", plain(text))
+
+
 def say(text: str) -> None:
     """Progress and errors, on standard error."""
     print(plain(text), file=sys.stderr, flush=True)

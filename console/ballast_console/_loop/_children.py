@@ -9,6 +9,7 @@ from contextlib import contextmanager, suppress
 from pydantic import BaseModel, ConfigDict
 
 from ballast_controller.control import ControllerSettings
+from ballast_core import InputError
 from ballast_core.vessel import Scenario
 from ballast_core.wire import BrokerAddress
 
@@ -43,19 +44,33 @@ def child(*arguments: str) -> Iterator["subprocess.Popen[bytes]"]:
         # Idle BLAS threads spin, and the matrices here are far too small to gain from them.
         env={"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", **os.environ},
     )
-    assert process.stdin is not None and process.stdout is not None
     try:
         yield process
     finally:
-        try:
-            with suppress(OSError):
-                process.stdin.close()
-            with suppress(subprocess.TimeoutExpired):
-                process.wait(_EXIT_S)
-        finally:
-            process.kill()
-            process.wait()
-            process.stdout.close()
+        end(process)
+
+
+def end(process: "subprocess.Popen[bytes]") -> None:
+    assert process.stdin is not None and process.stdout is not None
+    try:
+        with suppress(OSError):
+            process.stdin.close()
+        with suppress(subprocess.TimeoutExpired):
+            process.wait(_EXIT_S)
+    finally:
+        process.kill()
+        process.wait()
+        process.stdout.close()
+
+
+@contextmanager
+def embedded_broker() -> Iterator[tuple[BrokerAddress, "subprocess.Popen[bytes]"]]:
+    """On a free loopback port. Raises InputError if it does not start."""
+    with child("broker", "--port", "0") as process:
+        url = process.stdout.readline().decode() if process.stdout else ""
+        if not url:
+            raise InputError("the embedded broker did not start; try --broker or --in-process")
+        yield BrokerAddress.parse(url), process
 
 
 def give_orders(controller: "subprocess.Popen[bytes]", orders: Orders) -> None:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import typer
 
-from ballast_console._loop._children import Orders, child, give_orders
+from ballast_console._loop._children import Orders, child, embedded_broker, end, give_orders
 from ballast_console._loop._control import for_simulation
 from ballast_console._loop._folder import RunFolder
 from ballast_console._loop._in_process import drive_in_process
@@ -25,7 +25,6 @@ from ballast_console._loop._simulate import (
 )
 from ballast_console._terminal import say
 from ballast_controller.control import ControllerSettings
-from ballast_core import InputError
 from ballast_core.vessel import Pose, Scenario
 from ballast_core.wire import BrokerAddress, Link, Message, Status
 from ballast_simulator import Plant, RunResult
@@ -123,16 +122,11 @@ class _Remote:
         dashboard_port: int | None,
     ) -> None:
         vessel_id = scenario.vessel.topic_id
-        self._children = {}
+        self._children = {"controller": stack.enter_context(child("controller"))}
         if address is None:
-            self._children["broker"] = stack.enter_context(child("broker", "--port", "0"))
-        self._children["controller"] = stack.enter_context(child("controller"))
-        if address is None:
-            output = self._children["broker"].stdout
-            url = output.readline().decode() if output else ""
-            if not url:
-                raise InputError("the embedded broker did not start; try --broker or --in-process")
-            address = BrokerAddress.parse(url)
+            address, self._children["broker"] = stack.enter_context(embedded_broker())
+            # The controller started first, to load meanwhile, but must also end first.
+            stack.callback(end, self._children["controller"])
         else:
             refuse_busy_topics(address, vessel_id)
         self._link = stack.enter_context(Link(address, vessel_id, TOPICS, on_change=say))

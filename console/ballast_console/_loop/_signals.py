@@ -22,11 +22,12 @@ class Stop:
 
 @contextmanager
 def stop_on_signals() -> Iterator[Stop]:
-    """The first signal sets the Stop. A second interrupts whatever is taking so long."""
+    """The first signal sets the Stop. A second Ctrl-C interrupts whatever is taking so long."""
     stop = Stop()
 
     def handle(number: int, _frame: object) -> None:
-        if stop.signal is not None:
+        # Service managers and `timeout` send SIGTERM to a process and again to its group.
+        if stop.signal is not None and number != signal.SIGTERM:
             raise KeyboardInterrupt
         stop.asked, stop.signal = True, number
 

@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from ballast_core.vessel import Scenario, Ship
-
-Point = tuple[float, float]
+from ballast_core.vessel import Scenario, Ship, Vessel
+from ballast_core.vessel._outline import Point, convex_outline, deck_edge_m
 
 # Tanks that share less than this of the smaller one's plan area count as neighbours.
 _OVERLAP_SHARE = 0.15
@@ -31,16 +30,20 @@ class Box(NamedTuple):
         return shared_m2 > _OVERLAP_SHARE * min(self.area_m2, other.area_m2)
 
 
+def tank_boxes(vessel: Vessel) -> list[Box]:
+    return [Box(*(getattr(tank, side) for side in Box._fields)) for tank in vessel.tanks]
+
+
 def ship_layout(scenario: Scenario) -> dict[str, Any]:
     """Plain data for ship.js."""
     vessel, ship = scenario.vessel, Ship(scenario)
-    boxes = [Box(*(getattr(tank, side) for side in Box._fields)) for tank in vessel.tanks]
+    boxes = tank_boxes(vessel)
     crane = vessel.crane
     return {
         "length_m": vessel.length_m,
         "breadth_m": vessel.breadth_m,
         "depth_m": vessel.depth_m,
-        "outline": _outline(vessel.length_m, vessel.breadth_m, boxes),
+        "outline": _outline(vessel, boxes),
         "tanks": [
             {
                 "name": name,
@@ -86,26 +89,20 @@ def decks(boxes: Sequence[Box]) -> list[int]:
     return [deck_of[index] for index in range(len(boxes))]
 
 
-def _outline(length_m: float, breadth_m: float, boxes: Sequence[Box]) -> list[Point]:
-    """A schematic deck edge: a transom, a rounded bow, and room for every tank."""
-    half_m = breadth_m / 2
-    bow_m = min(0.2 * length_m, 0.8 * breadth_m)
-    side = [(0.0, half_m)]
-    side += [
+def _outline(vessel: Vessel, boxes: Sequence[Box]) -> list[Point]:
+    """The mesh's deck edge, or a schematic one with a rounded bow, and room for every tank."""
+    length_m, half_m = vessel.length_m, vessel.breadth_m / 2
+    bow_m = min(0.2 * length_m, 1.6 * half_m)
+    side = [
         (length_m - bow_m * (1 - k / 12), half_m * (1 - 0.8 * (k / 12) ** 2.5)) for k in range(13)
     ]
-    for box in boxes:
-        reach_m = min(half_m, max(abs(box.y_min_m), abs(box.y_max_m)))
-        side.append((min(max(box.x_max_m, 0.0), length_m), reach_m))
-    edge: list[Point] = []
-    for x, y in sorted(side):
-        while len(edge) > 1 and _turns_left(edge[-2], edge[-1], (x, y)):
-            edge.pop()
-        edge.append((x, y))
-    edge = [(round(x, 2), round(y, 2)) for x, y in edge]
-    return [*edge, *((x, -y) for x, y in reversed(edge))]
-
-
-def _turns_left(first: Point, second: Point, third: Point) -> bool:
-    run, rise = second[0] - first[0], second[1] - first[1]
-    return run * (third[1] - first[1]) - rise * (third[0] - first[0]) >= 0
+    edge = [(x, way * y) for x, y in ((0.0, half_m), *side) for way in (1, -1)]
+    if vessel.hull:
+        edge = deck_edge_m(vessel)
+    edge += [
+        (min(max(x, 0.0), length_m), min(max(y, -half_m), half_m))
+        for box in boxes
+        for x in box[:2]
+        for y in box[2:4]
+    ]
+    return convex_outline((round(x, 2), round(y, 2)) for x, y in edge)

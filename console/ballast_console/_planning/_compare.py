@@ -3,10 +3,8 @@
 import csv
 import statistics
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from functools import partial
-from multiprocessing import get_context
 from typing import Any
 
 import numpy as np
@@ -20,6 +18,7 @@ from ballast_console._planning._plan import (
     tightest,
 )
 from ballast_console._terminal import show, show_table
+from ballast_console._workers import local_pool
 from ballast_controller.planning import LiftPlan, LiftStep, PlannerSettings, plan_lift
 from ballast_core.vessel import Pose, Scenario, Ship, load_scenario
 from ballast_core.vessel._shipped import shipped_folder
@@ -68,7 +67,7 @@ def run_planners(
 ) -> Iterator[Entry]:
     """An entry for each variant named in `seeds`."""
     # Processes start only when they are first given work.
-    with ProcessPoolExecutor(jobs, mp_context=get_context("spawn")) as pool:
+    with local_pool(jobs) as pool:
         for name, numbers in seeds.items():
             label = describe(VARIANTS[name])
             tell(f"{label}: {len(numbers)} seed{'s' * (len(numbers) > 1)}")

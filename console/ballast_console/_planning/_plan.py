@@ -100,7 +100,7 @@ def _slack(check: Check) -> float:
 def figure(value: float | None) -> str:
     if value is None or not math.isfinite(value):
         return "-"
-    return f"{value:z,.0f}" if abs(value) >= 1000 else f"{value:z.3f}"
+    return f"{value:z,.0f}" if abs(value) >= 100 else f"{value:z.3f}"
 
 
 def describe(settings: PlannerSettings) -> str:
@@ -127,20 +127,30 @@ def show_plan(
     if plan.refusal:
         show(f"\nREFUSED: {plan.refusal}")
         return
-    judged = list(enumerate(states))[bool(plan.steps) :]
     show("")
+    show_checks(plan)
+    show_totals(scenario, plan, optimum)
+
+
+def show_checks(plan: LiftPlan) -> None:
+    """The start is given and not planned, so only a plan without steps is judged on it."""
+    judged = list(enumerate([plan.start, *plan.steps]))[bool(plan.steps) :]
     show_table(
-        ("check", "unit", "tightest step", "value", "limit", "margin", "result"),
+        ("check", "unit", "tightest step", "value", "limit", "margin", "result", "note"),
         [
             (
                 *(check.name, check.unit, "-" if check.status == "not checked" else str(number)),
                 *map(figure, (check.value, check.bound, check.margin)),
                 check.status,
+                check.note,
             )
             for number, check in tightest((number, step.checks) for number, step in judged)
         ],
-        left=(0, 1, 6),
+        left=(0, 1, 6, 7),
     )
+
+
+def show_totals(scenario: Scenario, plan: LiftPlan, optimum: LiftPlan | None) -> None:
     show(
         f"\n{plan.water_moved_t:,.0f} t moved ({plan.water_pumped_t:,.0f} t pumped) in "
         f"{plan.tank_adjustments} tank adjustments; about {plan.minutes:.1f} min at rated flow."

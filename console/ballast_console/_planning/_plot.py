@@ -8,8 +8,8 @@ from pathlib import Path
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
+from ballast_console._files import refuse_to_replace, write_ours
 from ballast_console._planning._compare import RECONSTRUCTION, Entry
-from ballast_core import InputError
 from ballast_core.vessel import Pose, Scenario
 
 _MARK = '<meta name="generator" content="craneballast compare">'
@@ -45,10 +45,7 @@ small { color: #666 } .wide { overflow-x: auto }
 
 def check_path(path: Path) -> None:
     """Raises InputError if writing to `path` would replace anything but an earlier comparison."""
-    if path.exists() and (path.is_dir() or path.stat().st_size):
-        with path.open("rb") as file:
-            if _MARK.encode() not in file.read(1024):
-                raise InputError(f"{path}: exists and is not a comparison; give another name")
+    refuse_to_replace(path, _MARK, "a comparison")
 
 
 def write_plot(
@@ -71,9 +68,7 @@ def write_plot(
 the median water; click a name to show or hide it. The tolerances are shaded. {note}</p>
 <div class="wide"><table><tr>{head}</tr>{body}</table></div>{chart}</body></html>
 """
-    check_path(path)
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_text(page, encoding="utf-8", errors="replace")
+    write_ours(path, page, _MARK, "a comparison")
 
 
 def _cell(text: str) -> str:

@@ -3,9 +3,9 @@
 import csv
 from pathlib import Path
 
+from ballast_console._files import refuse_to_replace
 from ballast_console._terminal import csv_text
 from ballast_controller.planning import LiftPlan
-from ballast_core import InputError
 
 _COLUMNS = (
     *("step", "from", "to", "tonnes", "minutes"),
@@ -19,10 +19,7 @@ def write_sequence(plan: LiftPlan, path: Path) -> None:
 
     Raises InputError rather than replace a file that is not an earlier sequence.
     """
-    if path.is_file() and path.stat().st_size:
-        with path.open(encoding="utf-8-sig", errors="replace") as earlier:
-            if earlier.readline(1000).rstrip() != ",".join(_COLUMNS):
-                raise InputError(f"{path}: exists and is not a ballast sequence; give another name")
+    refuse_to_replace(path, ",".join(_COLUMNS), "a ballast sequence")
     rows = [
         (
             number,

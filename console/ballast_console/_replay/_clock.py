@@ -28,7 +28,7 @@ class ClockError(Exception):
 
 
 def from_numbers(values: Floats, unit_s: float | None) -> Floats:
-    """`unit_s` is the header's unit. Without one: seconds, Unix milliseconds or spreadsheet days."""
+    """Without the header's `unit_s`, they are seconds, Unix times or a spreadsheet's days."""
     if unit_s is None:
         steps = np.diff(np.unique(values))
         if 1e13 < values.min() < 3e13:
@@ -38,7 +38,12 @@ def from_numbers(values: Floats, unit_s: float | None) -> Floats:
         else:
             # No crane logger samples at 500 Hz, so such steps are fractions of a day.
             unit_s = _DAY_S if steps.size and np.median(steps) < 0.002 else 1.0
-    return np.round((values - values.min()) * unit_s, 3)
+    return _from_start(values, unit_s)
+
+
+def _from_start(values: Floats, unit_s: float = 1.0) -> Floats:
+    seconds: Floats = np.round((values - values.min()) * unit_s, 3)
+    return seconds
 
 
 def from_clock(stamps: Sequence[str], dates: Sequence[str] | None = None) -> Floats:
@@ -62,7 +67,7 @@ def from_clock(stamps: Sequence[str], dates: Sequence[str] | None = None) -> Flo
         raise ClockError(days.index(""), "this time has no date, though others do")
     else:
         seconds = _dated(seconds, days)
-    return np.round(seconds - seconds.min(), 3)
+    return _from_start(seconds)
 
 
 def _parse(index: int, text: str) -> tuple[str, float, str]:
@@ -105,7 +110,8 @@ def _rolled_over(seconds: Floats, period_s: float) -> Floats:
     # The rows are in no order, so the log began after the longest silence.
     ordered = np.sort(seconds)
     start_s = np.roll(ordered, -1)[np.diff(ordered, append=ordered[0] + period_s).argmax()]
-    return (seconds - start_s) % period_s
+    since_s: Floats = (seconds - start_s) % period_s
+    return since_s
 
 
 def _date_parts(text: str) -> list[str] | None:

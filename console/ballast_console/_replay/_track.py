@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ballast_core import InputError
 from ballast_core.vessel import Pose
@@ -77,7 +78,9 @@ def to_track(readings: Readings, crane: Crane) -> Track:
     ]
 
 
-def _spikes(times_s: Floats, values: Floats, rate: float, floor: float, turns: bool) -> Floats:
+def _spikes(
+    times_s: Floats, values: Floats, rate: float, floor: float, turns: bool
+) -> NDArray[np.bool_]:
     """Single readings that leap away faster than the crane can move, and leap back."""
     wild = np.zeros(len(values), bool)
     steps, spans_s = np.diff(values), np.diff(times_s)

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
+from ballast_console._files import write_ours
 from ballast_console._pages import asset_text, page_template, ship_layout
 from ballast_console._pages._assets import number
 from ballast_console._report._history import ATTITUDE, Sample
-from ballast_core import InputError
 from ballast_core.vessel import Pose, Scenario
 from ballast_core.wire import Outcome
 
@@ -112,18 +112,7 @@ def write_page(
         asset=lambda name: asset_text(_PACKAGE, name),
         **parts,
     )
-    _refuse_to_replace(path)
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_text(page, encoding="utf-8", errors="replace", newline="\n")
-
-
-def _refuse_to_replace(path: Path) -> None:
-    """An earlier report may be made again; any other file is someone's work."""
-    if path.is_file():
-        with path.open("rb") as file:
-            head = file.read(1024)
-        if head and b'<meta name="generator" content="craneballast' not in head:
-            raise InputError(f"{path}: exists and is not a report; give another name")
+    write_ours(path, page, '<meta name="generator" content="craneballast', "a report")
 
 
 def _tank_rows(tanks: list[dict[str, Any]], samples: list[Sample]) -> list[dict[str, Any]]:

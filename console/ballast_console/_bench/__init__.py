@@ -1,0 +1,1 @@
+"""The test bench, campaigns, and the schemas that other people build against."""

@@ -1,0 +1,89 @@
+"""Hold a run against its scenario's [expect]."""
+
+from collections.abc import Iterator
+
+from ballast_core.vessel._trial import Expect
+from ballast_simulator import RunResult
+
+# The controller filters the attitude, so its alarm may trail the true state by this much.
+_ALARM_LAG_S = 5.0
+
+
+def unmet(expect: Expect | None, result: RunResult) -> list[str]:
+    """Each expectation that the run did not meet, in a sentence."""
+    expect = expect or Expect()
+    if result.ending in ("unanswered", "interrupted"):
+        return result.failures[:1]
+    found = [*_outcome(expect, result), *_figures(expect, result), *_reactions(expect, result)]
+    if result.overfills:
+        found.append(f"Tanks pumped above their fill limit: {result.overfills}.")
+    if result.stale_commands_obeyed:
+        found.append(f"Stale commands obeyed: {result.stale_commands_obeyed}.")
+    return found
+
+
+def silent_excursion(result: RunResult) -> bool:
+    began_s = result.first_excursion_s
+    return began_s is not None and all(a.time_s > began_s + _ALARM_LAG_S for a in result.alarms)
+
+
+def _outcome(expect: Expect, result: RunResult) -> Iterator[str]:
+    if (expect.completed is True and not result.completed) or result.ending == "capsized":
+        yield result.failures[0]
+    if expect.completed is False and result.completed:
+        yield "The lift was completed, and should have been stopped."
+    if result.in_tolerance:
+        if expect.in_tolerance is False:
+            yield "The ship stayed in tolerance, and was expected to leave it."
+        return
+    left = f"The {result.first_excursion} left its tolerance at {result.first_excursion_s:g} s"
+    if expect.in_tolerance is True:
+        yield f"{left}."
+    elif expect.in_tolerance == "or_alarm" and silent_excursion(result):
+        yield f"{left}, with no alarm."
+
+
+def _figures(expect: Expect, result: RunResult) -> Iterator[str]:
+    for words, unit, value, most in (
+        ("largest heel", "°", result.max_heel_deg, expect.max_heel_deg),
+        ("largest trim", "°", result.max_trim_deg, expect.max_trim_deg),
+        ("water moved", " t", result.water_moved_t, expect.max_water_moved_t),
+        ("lift's time", " s", result.lift_time_s, expect.max_lift_time_s),
+    ):
+        if most is not None and value > most:
+            yield f"The {words} was {value:.5g}{unit}, above {most:g}{unit}."
+
+
+def _reactions(expect: Expect, result: RunResult) -> Iterator[str]:
+    begun = [fault for fault in result.faults if fault.onset_s is not None]
+    first = min(begun, key=lambda fault: fault.onset_s or 0.0, default=None)
+    if first is None and (expect.alarm_within_s or expect.stop_within_s):
+        yield "The run ended before any fault began."
+    raised = {
+        f"{alarm.code}:{alarm.target}" if alarm.target else alarm.code: alarm.time_s
+        for alarm in result.alarms
+    }
+    onset_s = (first.onset_s if first else None) or 0.0
+    # With a time but no code, any alarm will do.
+    for wanted in expect.alarms or ([""] if expect.alarm_within_s else []):
+        times_s = [at_s for name, at_s in raised.items() if _is(name, wanted)]
+        delay_s = min(times_s, default=0.0) - onset_s
+        if not times_s:
+            yield f"No {wanted} alarm was raised.".replace("  ", " ")
+        elif first and expect.alarm_within_s and not 0 <= delay_s <= expect.alarm_within_s + 1e-6:
+            yield (
+                f"The {wanted or 'first'} alarm came {delay_s:.1f} s after the fault, and not "
+                f"within {expect.alarm_within_s:g} s."
+            )
+    others = [name for name in raised if not any(_is(name, each) for each in expect.alarms)]
+    if expect.no_other_alarms and others:
+        yield f"Unexpected alarms: {', '.join(others)}."
+    if first and expect.stop_within_s:
+        after_s = first.stop_began_after_s
+        if after_s is None or after_s > expect.stop_within_s + 1e-6:
+            began = "never stopped" if after_s is None else f"began to stop after {after_s:g} s"
+            yield f"Crane and pumps {began}, and had {expect.stop_within_s:g} s."
+
+
+def _is(name: str, wanted: str) -> bool:
+    return wanted in ("", name, name.partition(":")[0])
