@@ -26,7 +26,10 @@ class Channel:
         self._restart()
 
     def _restart(self) -> None:
-        self._filter, self._jumps = MeanFilter(self._tolerance), JumpWatch(self._tolerance)
+        self._filter, self._jumps = (
+            MeanFilter(self._tolerance),
+            JumpWatch(self._tolerance, self._period_s),
+        )
         self._steady_s = 0.0
         self.settled = False
         self._highest = self._lowest = math.nan
@@ -68,7 +71,7 @@ class Channel:
 
     def _note_jump(self, reading: float, model: float, now_s: float, sent_s: float) -> None:
         calm_error = reading - model - self._filter.quick if self._filter.age_s else 0.0
-        jump = self._jumps.surprise(reading, calm_error, sent_s)
+        jump = self._jumps.surprise(reading, calm_error, model + self._filter.mean, sent_s)
         if not jump:
             return
         self._jump += jump

@@ -66,7 +66,8 @@ class _Axis:
         self.value = self._reading - (self.jump if self.jumped_s < math.inf else 0.0)
         if abs(self.value - self._anchor) > self.noise_band:
             self._anchor, self._travel_due, self._stuck = self.value, 0.0, False
-        return 0.0 if jumped or caught_up else change
+        # Noise must all be counted, or what is left of it would add up like a slow creep.
+        return 0.0 if jumped or (caught_up and abs(change) > self.noise_band) else change
 
     def _note_jump(self, change: float, possible: float, now_s: float) -> None:
         # Small jumps are only added up, so that a bias seen going is matched with its coming.

@@ -43,12 +43,14 @@ class MeanFilter:
 class JumpWatch:
     """A hull cannot jump, so a reading far from both of two predictions is the sensor's doing."""
 
-    def __init__(self, tolerance: float) -> None:
+    def __init__(self, tolerance: float, period_s: float) -> None:
+        self._period_s = period_s
         self.least = tolerance / 10
         self.threshold = math.inf
         self._recent: list[tuple[float, float]] = []
         self._count = 0
         self._calm_power = self._line_power = 0.0
+        self._pull = self._swing_power = 0.0
 
     def forget(self) -> None:
         self._recent.clear()
@@ -56,16 +58,24 @@ class JumpWatch:
     def shift(self, by: float) -> None:
         self._recent = [(sent_s, reading + by) for sent_s, reading in self._recent]
 
-    def surprise(self, reading: float, calm_error: float, sent_s: float) -> float:
-        """The size of the jump in `reading`, or 0. `calm_error` is its gap from the model's."""
+    def surprise(self, reading: float, calm_error: float, centre: float, sent_s: float) -> float:
+        """The size of the jump in `reading`, or 0.
+
+        `calm_error` is its gap from the model's, and `centre` what the hull swings about.
+        """
         if len(self._recent) < 2:
             self._recent.append((sent_s, reading))
             return 0.0
         (older_s, older), (last_s, last) = self._recent
         reach = (sent_s - last_s) / (last_s - older_s)
-        line_error = reading - last - (last - older) * reach
-        # Over a missed reading the line is drawn further, and is that much less sure.
-        line_doubt = max(reach * (reach + 1) / 2, 1.0)
+        straight_error = reading - last - (last - older) * reach
+        # With a reading missed before or after the last, a wave bends further from the line.
+        bend = (sent_s - last_s) * (sent_s - older_s) / 2 / self._period_s**2
+        line_doubt = max(reach * (reach + 1) / 2, bend, 1.0)
+        # A rolling hull is drawn back to its centre. Allowing for that halves the jump that shows.
+        swing = (last - centre) * bend
+        stiffness = min(max(self._pull / (self._swing_power + 1e-12), 0.0), 0.5)
+        line_error = straight_error + stiffness * swing
         calm = self._calm_power < self._line_power
         error = calm_error if calm else line_error
         jump = 0.0
@@ -78,6 +88,8 @@ class JumpWatch:
             gain = max(1 / self._count, 0.003)
             self._calm_power += (calm_error**2 - self._calm_power) * gain
             self._line_power += ((line_error / line_doubt) ** 2 - self._line_power) * gain
+            self._pull += (-straight_error * swing / line_doubt**2 - self._pull) * gain
+            self._swing_power += ((swing / line_doubt) ** 2 - self._swing_power) * gain
             if self._count >= 10:
                 # A deviation from few readings is itself uncertain.
                 deviations = _JUMP_DEVIATIONS * (1 + 15 / self._count)

@@ -11,7 +11,7 @@ const byId = (id) => document.getElementById(id);
 const all = (selector) => document.querySelectorAll(selector);
 const ship = JSON.parse(byId("ship").textContent);
 const decks = 1 + Math.max(...ship.tanks.map((tank) => tank.deck));
-const planHeight = () => Math.max(340, Math.min(innerHeight - 400, 620)) + 110 * (decks - 1);
+const planHeight = () => Math.max(340, Math.min(innerHeight - 370, 640)) + 110 * (decks - 1);
 const planView = new PlanView(byId("plan-view"), ship, fullSweep(ship), planHeight());
 const sternView = new SternView(byId("stern-view"), ship, fullSweep(ship), 270);
 const gauges = ship.tanks.map((tank) => {
@@ -229,7 +229,7 @@ function showTrends(trend) {
     const key = host.dataset.trend;
     const values = key === "slew_deg" ? unwrapped(trend[key]) : trend[key];
     const present = values.filter(known);
-    const loose = { range: [Math.min(0, ...present) - 2, Math.max(10, ...present) * 1.1], shapes: [] };
+    const loose = { range: [Math.min(0, ...present) * 1.1 - 2, Math.max(10, ...present) * 1.1], shapes: [] };
     const { range, shapes } = key in ship.target ? toleranceBand(ship.target, key, values) : loose;
     const tickvals = [earliest, earliest / 2, 0];
     const ticktext = [`${number(earliest)} min`, number(earliest / 2, earliest % 2 ? 1 : 0), "now"];

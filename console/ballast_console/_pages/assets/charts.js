@@ -51,10 +51,11 @@ function plot(host, traces, layout, config = {}) {
 }
 
 // A logged slew may wrap at any turn; a chart reads better without the jump.
-function unwrapped(angles) {
-  let last = null;
+function unwrapped(angles, start = 0) {
+  // Starting from 0, an encoder's 359.9° is drawn as -0.1°.
+  let last = start;
   return angles.map((angle) => {
     if (!known(angle)) return null;
-    return (last = last === null ? angle : angle - 360 * Math.round((angle - last) / 360));
+    return (last = angle - 360 * Math.round((angle - last) / 360));
   });
 }

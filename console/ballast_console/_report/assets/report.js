@@ -68,7 +68,7 @@ function craneCharts() {
   ];
   const still = [];
   rows.forEach(([key, title, unit, speedUnit, least], index) => {
-    const values = index ? samples[key] : unwrapped(samples[key]);
+    const values = index ? samples[key] : unwrapped(samples[key], data.is_true ? samples[key][0] : 0);
     const present = values.filter(known);
     const demand = data.is_run ? part("demand", index) : [];
     if (present.length && Math.max(...present) - Math.min(...present) < least && !demand.some(Boolean)) {
