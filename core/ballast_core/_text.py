@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 from pathlib import Path
 from typing import NamedTuple
 
@@ -46,7 +47,7 @@ def decode(raw: bytes, source: object, encoding: str | None = None) -> Text:
     named = named or _unmarked_utf16(raw[:4096])
     if named:
         try:
-            return Text(raw.decode(named).replace("\ufeff", ""), certain=True)
+            return Text(tidy(raw.decode(named)), certain=True)
         except LookupError:
             raise InputError(f"{source}: there is no text encoding {named!r}") from None
         except UnicodeError as error:
@@ -55,12 +56,17 @@ def decode(raw: bytes, source: object, encoding: str | None = None) -> Text:
     if b"\0" in raw.rstrip(b"\0"):
         raise InputError(f"{source}: is not a text file")
     try:
-        return Text(raw.rstrip(b"\0").decode("utf-8").replace("\ufeff", ""), certain=True)
+        return Text(tidy(raw.rstrip(b"\0").decode("utf-8")), certain=True)
     except UnicodeDecodeError:
         chinese, western = _looks_chinese(raw), _looks_western(raw)
     if chinese and not western:
-        return Text(raw.decode("gb18030"), certain=True)
-    return Text(raw.decode("cp1252", errors="replace"), certain=western and not chinese)
+        return Text(tidy(raw.decode("gb18030")), certain=True)
+    return Text(tidy(raw.decode("cp1252", errors="replace")), certain=western and not chinese)
+
+
+def tidy(text: str) -> str:
+    """One spelling for text that looks the same, so that a name matches from file to file."""
+    return unicodedata.normalize("NFC", text.replace("\ufeff", "").replace("\xa0", " "))
 
 
 def _unmarked_utf16(head: bytes) -> str | None:

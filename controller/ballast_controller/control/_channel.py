@@ -4,6 +4,7 @@ import math
 
 from ballast_controller.control._alarms import Findings
 from ballast_controller.control._crane import BLIP_S, SPIKE_SHOWN_S
+from ballast_controller.control._picture import BAND
 from ballast_controller.control._signals import FreezeWatch, JumpWatch, MeanFilter
 
 # The range of the unexplained part is remembered over a few gusts.
@@ -93,13 +94,13 @@ class Channel:
         hidden = 1 - (1 + (_GUST_RAD_S * self._filter.lag_s) ** 2) ** -1.5
         unseen = max(hidden, math.exp(-self._filter.age_s / _MEMORY_S)) if self._vital else 0.0
         spread = 0.7 * (self._highest - self._lowest) + _GUST_SHARE * unseen * abs(self.offset)
-        if self._vital:
-            # Waves hide a small jump of the sensor, so keep room for one.
-            spread = max(
-                spread, min(self._jumps.threshold - 0.2 * self._tolerance, self._tolerance / 4)
-            )
         # Sensor noise alone needs no room beyond the governor's own.
-        self.spread = min(max(spread - self._tolerance / 30, 0.0), 0.45 * self._tolerance)
+        spread -= self._tolerance / 30
+        if self._vital:
+            # Keep room for the largest jump of the sensor that noise and waves would hide.
+            hidden_jump = self._jumps.threshold - (1 - BAND) * self._tolerance
+            spread = max(spread, min(hidden_jump, 0.28 * self._tolerance))
+        self.spread = min(max(spread, 0.0), 0.45 * self._tolerance)
 
     def compare(self, allowance: float) -> None:
         """Latch a mismatch. `allowance` is what an ordinary error in the load could explain."""

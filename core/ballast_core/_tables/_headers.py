@@ -43,10 +43,12 @@ class Column(NamedTuple):
     """For a set of columns such as `KN 10°`: the kind of the number in their headers."""
     caption: bool = False
     """Whether a line such as `Tank: 6P` may give it for the rows below."""
+    bare: bool = False
+    """Whether the number alone heads a column of the series."""
 
     @property
     def spellings(self) -> list[str]:
-        return [self.key.replace("_", ""), *self.names.replace("''", "").split(" ")]
+        return [self.key.replace("_", ""), *self.names.split(), ""]
 
 
 class Heading(NamedTuple):
@@ -83,12 +85,20 @@ def read_header(
         spelling: column
         for column in columns
         for spelling in ([own[column.key]] if column.key in own else column.spellings)
-        if spelling or (column.series and "''" in column.names)
+        if spelling and not column.series
+    }
+    series = {
+        spelling: column
+        for column in columns
+        for spelling in column.spellings
+        if column.series and (spelling or column.bare)
     }
     headings, problems, unknown = {}, [], []
     for place, text in enumerate(texts):
         try:
-            heading = _heading(text, spellings, units, own) if 0 < len(text) < 200 else None
+            heading = None
+            if 0 < len(text) < 200:
+                heading = _in_series(text, series, units) or _heading(text, spellings, units, own)
         except HeaderError as error:
             problems.append(f"column {text!r}: {error}")
             continue
@@ -115,13 +125,11 @@ def _heading(
     text: str, spellings: Mapping[str, Column], units: Units, own: Mapping[str, str]
 ) -> Heading | None:
     parts = words(text)
-    if heading := _in_series(text, spellings, units):
-        return heading
     objection = None
     for count in range(len(parts), 0, -1):
         name = "".join(parts[:count])
         column = spellings.get(name)
-        if column is None or column.series:
+        if column is None:
             continue
         rest = parts[count:]
         if column.key in own:  # the chosen header may hold its unit
@@ -204,6 +212,6 @@ def _misspelt(text: str, absent: Mapping[str, Column]) -> str | None:
     parts = words(text)
     for name in {"".join(parts), "".join(parts[:-1])}:
         near = difflib.get_close_matches(name, absent, n=1, cutoff=0.87) if len(name) > 5 else []
-        if near and not absent[near[0]].series:
+        if near:
             return f"unknown column {text!r}; did you mean {absent[near[0]].key!r}?"
     return None

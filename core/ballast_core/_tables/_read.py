@@ -25,6 +25,7 @@ _SIDES = {
     "y": {"p": 1, "port": 1, "s": -1, "stbd": -1},
     "trim": {"f": 1, "fwd": 1, "a": -1, "aft": -1},
 }
+_LENGTHS = ("length", "x", "y", "trim", "sounding")
 _LARGEST = 1e20  # beyond Unix time in nanoseconds
 
 
@@ -161,14 +162,20 @@ class _Reader:
             return alone
         if not any(under) and not any(column.series for column in self._columns):
             return alone
-        joined, spanning = [], ""
-        for text, cell in zip_longest(texts, below, fillvalue=""):
+        joined, spanning, clashes = [], "", []
+        for place, (text, cell) in enumerate(zip_longest(texts, below, fillvalue="")):
             spanning = _text(text) or spanning
             more = "" if is_blank(cell) else _text(cell)
+            stated = alone.headings.get(place)
+            if stated and stated.has_unit and more:
+                unit = "".join(word for word in words(more) if word != "per")
+                if factors(stated.column.kind, form.units).get(unit) != stated.factor:
+                    clashes.append(f"column {text!r} has another unit below it, {more!r}")
+                more = ""
             more = more if numeral(cell) or not more or more[0] in "([" else f"({more})"
             joined.append(f"{spanning if numeral(cell) else text} {more}".strip())
-        found = read_header(joined, self._columns, form.units, form.headers)
-        return _Header(*found, [row[1], below], row[0])
+        headings, problems = read_header(joined, self._columns, form.units, form.headers)
+        return _Header(headings, [*clashes, *problems], [row[1], below], row[0])
 
     def read(self) -> Table:
         if self._unsplit:
@@ -269,9 +276,9 @@ class _Reader:
             else:
                 parsed[key] = numerals
         spelt = (
-            (table.rows[index], cell, found)
+            (table.rows[index], cell, _credible(found, heading))
             for key, numerals in parsed.items()
-            for (index, _, cell), found in zip(self._cells[key], numerals, strict=True)
+            for (index, heading, cell), found in zip(self._cells[key], numerals, strict=True)
             if found
         )
         try:
@@ -319,6 +326,16 @@ class _Reader:
                 raise self._table.error(index, f"{heading.text!r}: {cell!r} is not a number")
             factor = known["".join(parts)] if parts else factor
         return sign * value * factor + 0.0
+
+
+def _credible(found: Numeral, heading: Heading) -> Numeral:
+    """No ship is a kilometre long, so a length of 1.234 m settles the decimal mark."""
+    by_point, by_comma, _ = found
+    if by_point is None or by_comma is None or heading.column.kind not in _LENGTHS:
+        return found
+    if max(abs(by_point), abs(by_comma)) * heading.factor < 1000 or by_point == by_comma:
+        return found
+    return found._replace(**{"by_point" if abs(by_point) > abs(by_comma) else "by_comma": None})
 
 
 def _with_next(rows: Iterator[Row]) -> Iterator[tuple[Row, Row | None]]:

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ballast_core._errors import InputError, require_extra
-from ballast_core._text import decode, read_bytes
+from ballast_core._text import decode, read_bytes, tidy
 
 MAX_MB = 100
 MAX_COLUMNS = 1000
@@ -99,7 +99,7 @@ def _from_excel(value: object) -> Cell:
         return value.total_seconds()
     if isinstance(value, int | float) and not isinstance(value, bool):
         return float(value)
-    return "" if value is None else str(value).strip()
+    return "" if value is None else tidy(str(value)).strip()
 
 
 def _filled(path: Path, rows: Iterator[Row], most_rows: int) -> Iterator[Row]:

@@ -73,7 +73,7 @@ CROSS_CURVES = (
     Column("heel", "angle", "angle heelangle phi"),
     Column("kn", "length", "lk"),
     Column("flooding", "angle", "floodingangle floodangle downflooding downfloodingangle"),
-    Column("kn_at", "length", "'' kn lk heel angle heelangle angleofheel", series="angle"),
+    Column("kn_at", "length", "kn lk heel angle heelangle angleofheel", series="angle", bare=True),
 )
 SECTIONS = (
     _STATION._replace(caption=True),

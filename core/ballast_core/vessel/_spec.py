@@ -1,6 +1,7 @@
 """The base of every model that is read from a user's file, and the reader of those files."""
 
 import difflib
+import re
 import tomllib
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
@@ -12,6 +13,7 @@ from ballast_core._errors import InputError
 from ballast_core._text import decode, read_bytes
 
 _MAX_TOML_MB = 10
+_BRANCH = r"literal\[.*|(constrained-)?(float|bool)"
 
 # Strict, so that `true` or "5" is never taken for a number.
 # The bound is far beyond any ship, and keeps products of these numbers finite.
@@ -62,7 +64,9 @@ def validate(model: type[SpecT], data: Any, source: object) -> SpecT:
 
 
 def _problem(error: ErrorDetails) -> str:
-    key = "".join(f"[{p + 1}]" if isinstance(p, int) else f".{p}" for p in error["loc"])
+    # pydantic names the branch of a union as if it were a key.
+    place = [p for p in error["loc"] if not re.fullmatch(_BRANCH, str(p))]
+    key = "".join(f"[{p + 1}]" if isinstance(p, int) else f".{p}" for p in place)
     cause = error["msg"].removeprefix("Value error, ")
     if error["type"] == "missing":
         cause = "this key is required"

@@ -54,6 +54,9 @@ def _listed(frame: Frame, table: Table, index: int, tabled: dict[str, "_Capacity
     name = table.texts["name"][index]
     if not name:
         raise table.error(index, "the tank has no name")
+    if tabled and name not in tabled and any(np.isnan(optional(table, s)[index]) for s in _SIDES):
+        hint = unknown("tank", name, list(tabled))
+        raise table.error(index, f"it has neither six extents nor a capacity table: {hint}")
     box = {
         f"{side}_m": float(
             optional(table, side)[index] if name in tabled else table.need(side, [index])[0]
@@ -197,4 +200,4 @@ class _Capacity:
                 found.append(
                     build(Correction, self._table, first, added_m=added_m.tolist(), **angle)
                 )
-        return found
+        return sorted(found, key=lambda each: (each.axis, each.angle_deg))
