@@ -123,9 +123,10 @@ class Problem:
         pinned[:, count:] = self.closed
         give = high_t - low_t
         readings = np.tile(self.readings_now, (len(low_t), 1))
-        for _ in range(rounds):
+        for number in range(rounds):
             misses = (readings - np.clip(readings, 0.98 * self.floor, 0.98)) * counts
-            pinned[:, :count] |= misses != 0
+            # One row cannot hold two readings still, so now and then those inside are let go.
+            pinned[:, :count] = (misses != 0) | (pinned[:, :count] & (number % 3 != 2))
             # A tank that has met a bound sits out, unless the correction would take it off again.
             wish_t = self.correction_t(changes_t, misses, pinned, give)
             stuck = np.where(wish_t > 0, changes_t >= high_t, changes_t <= low_t)

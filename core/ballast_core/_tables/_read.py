@@ -335,7 +335,7 @@ def _credible(found: Numeral, heading: Heading) -> Numeral:
         return found
     if max(abs(by_point), abs(by_comma)) * heading.factor < 1000 or by_point == by_comma:
         return found
-    return found._replace(**{"by_point" if abs(by_point) > abs(by_comma) else "by_comma": None})
+    return Numeral(None, by_comma) if abs(by_point) > abs(by_comma) else Numeral(by_point, None)
 
 
 def _with_next(rows: Iterator[Row]) -> Iterator[tuple[Row, Row | None]]:
