@@ -29,6 +29,7 @@ def select(heel=0, trim=0, draught=0.0, locked=(), ballast=None):
         ballast_t={tank["name"]: 200.0 for tank in TANKS} | (ballast or {}),
         target=target | {"heel_tolerance_deg": 1.0, "trim_tolerance_deg": 0.5},
         ballasting={"locked_tanks": locked},
+        criteria=(),
     )
     start_t, pose = Ship(scenario).start_t, Pose(0, 20, 0)
     request = StepRequest(start_t, (pose,), pose, disturbance=Disturbance(heel * 1e3, trim * 17e3))

@@ -48,11 +48,13 @@ def opened(browser, url, width=1366):
 def lift(tmp_path_factory):
     """The barge, with two of the tanks that it pumps named to do harm."""
     path = copy_of(tmp_path_factory.mktemp("ship"), "barge", "barge")
-    for old, new in (("3P", SCRIPT), ("4S", FORMULA)):
+    for old, new in (("1P", SCRIPT), ("2S", FORMULA)):
         edit(path.with_name("tanks.csv"), old, new)
         edit(path, f"{old} =", f'"{new}" =')
     edit(path, "slew_deg = 0", "slew_deg = -25\nhook_t = 45")
     edit(path, "hook_t = 60", "hook_t = 46")
+    others = ["1S", "2P", "3P", "3S", "4P", "4S"]
+    edit(path, "[target]", f"[ballasting]\nlocked_tanks = {others}\n[target]")
     return path
 
 
@@ -80,7 +82,7 @@ def test_the_report_s_slider_moves_the_ship_and_its_alarm_is_listed(browser, lif
         expect(page.locator("#tanks")).to_contain_text(SCRIPT)
         water = page.locator(f'#plan-view [data-tank="{FORMULA}"] .water')
         full = float(water.get_attribute("height"))
-        page.locator("#slider").fill("200")
+        page.locator("#slider").fill("400")
         assert float(water.get_attribute("height")) < 0.9 * full
 
 
@@ -123,9 +125,9 @@ def test_an_operator_sees_tanks_and_an_alarm_holds_the_crane_and_sees_data_go_st
         assert page.locator("#plan-card").bounding_box()["width"] > 750
         expect(page.locator("#tanks")).to_contain_text(SCRIPT)
         tank = page.locator(f'#tanks [data-tank="{FORMULA}"] span')
-        expect(tank).to_have_text("90 t")
+        expect(tank).to_have_text("110 t")
         expect(page.locator('[data-alarm="pump_trip"]')).to_contain_text("P2")
-        wait_for(lambda: int(tank.inner_text().split()[0]) < 87, "the tank to empty")
+        wait_for(lambda: int(tank.inner_text().split()[0]) < 107, "the tank to empty")
 
         token = {"Authorization": "Bearer " + url.partition("#token=")[2]}
         assert ask(url, "/api/actions/stop", "POST")[0] == 401

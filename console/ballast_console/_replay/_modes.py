@@ -111,7 +111,7 @@ def simulate(
         planning = PlannerSettings(seed=scenario.seed)
         if not changes.scenario_name:
             readings.notes.append("no --scenario was given, so this is the reference vessel")
-    track = to_track(readings, scenario.vessel.crane)
+    track = to_track(readings, scenario.vessel.crane, scenario.start.slew_deg)
     scenario = following(scenario, track, ballast_t, readings)
     if not isinstance(source, Recording) or changes.scenario_name:
         name = f"Crane motion of {Path(readings.source).name}"

@@ -44,8 +44,11 @@ def unwrapped(slews_deg: Floats) -> Floats:
     return result
 
 
-def to_track(readings: Readings, crane: Crane) -> Track:
-    """Adds to `readings.notes` what it had to assume. Raises InputError beyond the load chart."""
+def to_track(readings: Readings, crane: Crane, near_deg: float) -> Track:
+    """The motion, counted from the turn of the slew that is nearest to `near_deg`.
+
+    Adds to `readings.notes` what it had to assume. Raises InputError beyond the load chart.
+    """
     largest_t = max(point.swl_t for point in crane.load_chart)
     floors = (_LEAST_SLEW_DEG, _LEAST_LUFF_M, _LEAST_LOAD_SHARE * largest_t)
     axes, bands = [], []
@@ -60,6 +63,7 @@ def to_track(readings: Readings, crane: Crane) -> Track:
         times_s, values = times_s[~wild], values[~wild]
         if axis == 0:
             values = _slews(readings, times_s, values, rate)
+            values = values - 360 * round((values[0] - near_deg) / 360)
         bands.append(max(floor, _NOISE_SIGMAS * _noise(times_s, values)))
         axes.append(_straightened(times_s, values, bands[-1], floor))
     knots_s = np.unique(np.concatenate([times_s for times_s, _ in axes]))
