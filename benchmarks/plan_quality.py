@@ -4,15 +4,12 @@ MOEA/D plans the reference lift on 30 seeds, and then random vessels and lifts o
 until 50 of them have an exact plan. Exits 1 if a target is missed.
 """
 
-import os
 import statistics
 import sys
 import time
 from itertools import count
-from pathlib import Path
 
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
+from measure import Targets
 
 from ballast_controller.planning import PlannerSettings, plan_lift
 from ballast_core.vessel import load_scenario
@@ -27,15 +24,13 @@ def above_percent(plan, optimum):
     return 100 * (plan.water_moved_t - optimum.water_moved_t) / max(optimum.water_moved_t, 1e-9)
 
 
-def show(name, gaps, target):
-    print(
-        f"{name}: median {statistics.median(gaps):+.1f}%, worst {max(gaps):+.1f}%; target {target}%"
-    )
-    return max(gaps) <= target
+def show(targets, name, gaps, most):
+    print(f"{name}, % above exact: least {min(gaps):+.1f}, median {statistics.median(gaps):+.1f}")
+    targets.show("  worst", max(gaps), most=most)
 
 
 def main(first_seed=0):
-    reference = load_scenario()
+    reference, targets = load_scenario(), Targets()
     optimum = plan_lift(reference, EXACT)
     plans = [plan_lift(reference, PlannerSettings(seed=first_seed + k)) for k in range(30)]
     water_t = [plan.water_moved_t for plan in plans]
@@ -43,11 +38,11 @@ def main(first_seed=0):
         f"reference: exact {optimum.water_moved_t:,.0f} t; MOEA/D {min(water_t):,.0f} to "
         f"{max(water_t):,.0f} t in at most {max(p.tank_adjustments for p in plans)} adjustments"
     )
-    met = show("reference, 30 seeds", [above_percent(plan, optimum) for plan in plans], 8)
+    show(targets, "reference, 30 seeds", [above_percent(plan, optimum) for plan in plans], 8)
 
     fifty, began = load_scenario("fifty-tanks"), time.perf_counter()
     plan_lift(fifty, EXACT)
-    print(f"exact, 50 tanks: {time.perf_counter() - began:.2f} s; target about 2 s")
+    targets.show("exact, 50 tanks, s", time.perf_counter() - began, most=2)
 
     gaps = {}
     for seed in count(first_seed):
@@ -57,10 +52,10 @@ def main(first_seed=0):
             gaps[seed] = above_percent(plan_lift(scenario), optimum)
         if len(gaps) == 50:
             break
-    met &= show(f"50 random lifts (seeds {first_seed} to {seed})", list(gaps.values()), 15)
-    print(f"the worst is seed {max(gaps, key=gaps.get)}; the least is {min(gaps.values()):+.1f}%")
-    return met
+    show(targets, f"50 random lifts (seeds {first_seed} to {seed})", list(gaps.values()), 15)
+    print(f"the worst is seed {max(gaps, key=gaps.get)}")
+    targets.finish()
 
 
 if __name__ == "__main__":
-    sys.exit(0 if main(*map(int, sys.argv[1:])) else 1)
+    main(*map(int, sys.argv[1:]))

@@ -8,13 +8,10 @@ holds and resumes. Needs the `dev` extra, mosquitto and openssl. Exits 1 if a li
 """
 
 import argparse
-import os
-import sys
 import tempfile
 from pathlib import Path
 
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
+from measure import Targets
 
 from bridges.installations import Installation
 
@@ -45,5 +42,7 @@ if __name__ == "__main__":
     parser.add_argument("--speed", type=float, default=15)
     parser.add_argument("--scenario", default="slew-800t")
     given = parser.parse_args()
-    verdicts = [lift(bus, given.scenario, given.speed) for bus in given.buses]
-    sys.exit(0 if all(verdicts) else 1)
+    targets = Targets()
+    failed = [bus for bus in given.buses if not lift(bus, given.scenario, given.speed)]
+    targets.show("lifts that failed", len(failed), most=0)
+    targets.finish()

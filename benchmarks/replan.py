@@ -6,15 +6,11 @@ objectives. The time is the median CPU time of a replan; the rows take turns, so
 machine slows them alike. Every row checks stability and strength.
 """
 
-import os
 import statistics
 import sys
 import time
-from pathlib import Path
 
-for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
-    os.environ.setdefault(variable, "1")
-sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
+from measure import Targets
 
 import numpy as np
 import pygmo
@@ -146,14 +142,16 @@ def main():
             f"{name:22}{median[name]:10.1f}{max(map(max, times)):9.1f}"
             f"{statistics.median(water):9,.0f}{len(water):7}{sum(missed):14}"
         )
-    for slow, fast, target in (
-        ("pymoo MOEAD", "default", "at least 150"),
-        ("pygmo moead_gen", "default", "at least 2"),
-        ("pygmo moead_gen", "default, full budget", "at least 1"),
-        ("default, 250 tanks", "default", "at most 3"),
+    targets = Targets()
+    for slow, fast, bound in (
+        ("pymoo MOEAD", "default", {"least": 150}),
+        ("pygmo moead_gen", "default", {"least": 2}),
+        ("pygmo moead_gen", "default, full budget", {"least": 1}),
+        ("default, 250 tanks", "default", {"most": 3}),
     ):
         if slow in median:
-            print(f"({slow}) / ({fast}): {median[slow] / median[fast]:.2f}; target {target}")
+            targets.show(f"({slow}) / ({fast})", median[slow] / median[fast], **bound)
+    targets.finish()
 
 
 if __name__ == "__main__":

@@ -82,8 +82,8 @@ def old_plc_map():
 class Equipment:
     """A server that outlives a test, since an OPC UA server is slow to start."""
 
-    def __init__(self, data, bus, *, scheme="tcp", devices=None, security=None):
-        self.layout, self.bus = layout_of(data, bus), bus
+    def __init__(self, data, bus, *, scheme="tcp", devices=None, security=None, scenario=SCENARIO):
+        self.layout, self.bus, self.scenario = layout_of(data, bus), bus, scenario
         self.on_write = lambda cells: None
         self._security = security or Security()
         self.address = Network("opc.tcp" if bus == "opcua" else scheme, "127.0.0.1", free_port())
@@ -91,7 +91,8 @@ class Equipment:
         self._stack = ExitStack()
 
     def start(self):
-        parts = self.layout, Plc(SCENARIO, self.layout).scan(0.0, []), lambda c: self.on_write(c)
+        image = Plc(self.scenario, self.layout).scan(0.0, [])
+        parts = self.layout, image, lambda cells: self.on_write(cells)
         if self.bus == "opcua":
             server = OpcUaServer(str(self.address), self._security, *parts)
         else:
@@ -119,22 +120,24 @@ class Rig:
 
     def __init__(self, equipment, *, layout=None, security=None, start_ms=0, **options):
         self.equipment, self.now_s, self.reports, self.latest = equipment, 0.0, [], {}
+        scenario = equipment.scenario
+        tanks_t = {tank.name: 100.0 for tank in scenario.vessel.tanks}
         self.plant = {
             CraneTelemetry: {"slew_deg": 33.25, "radius_m": 35.0, "hook_t": 800.0},
             AttitudeTelemetry: {"heel_deg": -1.25, "trim_deg": 0.5},
-            TanksTelemetry: {"tanks_t": dict.fromkeys(TANKS, 100.0), "draught_m": 5.5},
+            TanksTelemetry: {"tanks_t": tanks_t, "draught_m": 5.5},
             PumpsTelemetry: {"pumps": {"P1": PumpState(flow_m3_h=0.0)}, "valves": {}},
         }
         self._seq = count(1)
         self.port = equipment.port(layout, security)
         self.restart_plc(start_ms)
         station = Station("bridge", lambda: self.now_s, self.reports.append)
-        self.bridge = Bridge(SCENARIO, layout or equipment.layout, self.port, station, **options)
+        self.bridge = Bridge(scenario, layout or equipment.layout, self.port, station, **options)
 
     def restart_plc(self, start_ms=0):
         layout = self.equipment.layout
         self.port.write({layout.cells[CHECKSUM]: 0})  # a PLC starts with no frame in its memory
-        self.plc = Plc(SCENARIO, layout, start_ms=start_ms)
+        self.plc = Plc(self.equipment.scenario, layout, start_ms=start_ms)
         self._plc_s, self.equipment.on_write = 0.0, self.plc.take
 
     def scan(self, *, show=True):

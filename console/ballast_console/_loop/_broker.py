@@ -4,9 +4,11 @@ import asyncio
 import logging
 import socket
 from collections.abc import Callable
+from functools import partial
 
 from amqtt.broker import Broker
 
+from ballast_console._loop._relay import relay
 from ballast_console._loop._signals import Stop
 from ballast_core import InputError
 from ballast_core.wire import BrokerAddress
@@ -43,12 +45,7 @@ async def _serve(
         }
     )
     await broker.start()
-
-    async def connected(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
-        writer.get_extra_info("socket").setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        await broker.stream_connected(reader, writer, "default")
-
-    server = await asyncio.start_server(connected, sock=listener)
+    server = await asyncio.start_server(partial(relay, broker), sock=listener)
     on_ready(BrokerAddress(host, listener.getsockname()[1]))
     while not stop.asked:
         await asyncio.sleep(0.05)
