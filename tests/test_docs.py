@@ -1,0 +1,53 @@
+"""The manual's links, commands and examples are true."""
+
+import importlib
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import typer.main
+
+from ballast_console._main import _app
+
+ROOT = Path(__file__).parents[1]
+PAGES = {
+    path: path.read_text("utf-8") for path in (ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")))
+}
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda path: path.name)
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", PAGES[page], re.M | re.S)
+
+
+@each_page
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", PAGES[page]):
+        path = (page.parent / target).resolve() if target else page
+        assert path.exists(), target
+        if anchor:
+            titles = re.findall(r"^#+ (.*)", PAGES[path].lower(), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", each).replace(" ", "-") for each in titles]
+
+
+@each_page
+def test_commands_and_their_options_exist(page):
+    text = "".join(blocks(page, "sh")).replace("\\\n", " ")
+    for line in re.findall(r"^craneballast (.*)", text, re.M):
+        command, words = typer.main.get_command(_app([])), shlex.split(line, comments=True)
+        while hasattr(command, "commands"):
+            command = command.commands[words.pop(0)]
+        known = {name for each in command.params for name in (*each.opts, *each.secondary_opts)}
+        assert {word for word in words if word.startswith("--")} <= known, line
+
+
+def test_the_python_examples_run_and_the_public_names_are_those_listed():
+    page = ROOT / "docs" / "python.md"
+    for code in blocks(page, "python"):
+        done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+        assert done.stdout.splitlines()[-1].startswith("True"), done.stderr
+    for module, names in re.findall(r"^\| `(ballast_.*?)` \|(.*)", PAGES[page], re.M):
+        assert set(re.findall(r"`(\w+)`", names)) == set(importlib.import_module(module).__all__)
