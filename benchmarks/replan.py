@@ -84,14 +84,16 @@ def pygmo_search(scorer, seed):
 def lift(scenario, planner):
     """The water moved, the CPU time of each replan in ms, and the steps left out of tolerance."""
     contents, now, poses = Ship(scenario).start_t, scenario.start, scenario.steps()
-    water, times, missed = 0.0, [], 0
+    water, times, missed, in_use = 0.0, [], 0, frozenset()
     for number, pose in enumerate(poses):
-        request = StepRequest(contents, tuple(poses[number:]), now, number=number)
+        request = StepRequest(contents, tuple(poses[number:]), now, in_use=in_use, number=number)
         began = time.process_time()
         plan = planner.step(request)
         if plan.selected:
             times.append((time.process_time() - began) * 1e3)
         water, missed = water + plan.outcome.water_moved_t, missed + bool(plan.shortfall)
+        changed = np.flatnonzero(plan.contents_t != contents)
+        in_use = frozenset(scenario.vessel.tanks[k].name for k in changed) or in_use
         contents, now = plan.contents_t, pose
     return water, times, missed
 

@@ -35,8 +35,9 @@ _TITLES = (
 _STYLE = """
 body { font: 15px/1.4 system-ui, sans-serif; color: #222; max-width: 75rem; margin: 2rem auto;
   padding: 0 1rem }
-table { border-collapse: collapse; width: 100%; font-variant-numeric: tabular-nums }
-th, td { text-align: right; vertical-align: top; padding: .3rem .6rem; white-space: pre;
+table { border-collapse: collapse; width: 100%; font-size: 13px;
+  font-variant-numeric: tabular-nums }
+th, td { text-align: right; vertical-align: top; padding: .3rem .5rem; white-space: pre;
   border-bottom: 1px solid #ddd }
 th { white-space: normal } th:first-child, td:first-child { text-align: left }
 small { color: #666 } .wide { overflow-x: auto }
