@@ -6,8 +6,9 @@ BIN := .venv/bin
 run: .venv/.run
 	$(BIN)/craneballast run
 
+# Three workers keep two cores busy, as the real-time tests mostly wait.
 test: .venv/.dev
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(BIN)/pytest -n 3
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
