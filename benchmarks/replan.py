@@ -19,10 +19,12 @@ from pymoo.core.problem import Problem
 from pymoo.decomposition.tchebicheff import Tchebicheff
 from pymoo.optimize import minimize
 
-from ballast_controller.planning import Planner, PlannerSettings, StepRequest
+from ballast_controller.planning import Planner, PlannerSettings
+from ballast_controller.planning._lift import _in_turn
 from ballast_controller.planning._moead import GENERATIONS, decomposition
 from ballast_controller.planning._published import Published
-from ballast_core.vessel import Ship, load_scenario
+from ballast_controller.planning._task import Setting
+from ballast_core.vessel import load_scenario
 from random_lifts import subdivided
 
 SEEDS = range(5)
@@ -83,18 +85,13 @@ def pygmo_search(scorer, seed):
 
 def lift(scenario, planner):
     """The water moved, the CPU time of each replan in ms, and the steps left out of tolerance."""
-    contents, now, poses = Ship(scenario).start_t, scenario.start, scenario.steps()
-    water, times, missed, in_use = 0.0, [], 0, frozenset()
-    for number, pose in enumerate(poses):
-        request = StepRequest(contents, tuple(poses[number:]), now, in_use=in_use, number=number)
-        began = time.process_time()
-        plan = planner.step(request)
+    plans = _in_turn(Setting(scenario), planner, scenario.steps())
+    water, times, missed, began = 0.0, [], 0, time.process_time()
+    for plan, _ in plans:
         if plan.selected:
             times.append((time.process_time() - began) * 1e3)
         water, missed = water + plan.outcome.water_moved_t, missed + bool(plan.shortfall)
-        changed = np.flatnonzero(plan.contents_t != contents)
-        in_use = frozenset(scenario.vessel.tanks[k].name for k in changed) or in_use
-        contents, now = plan.contents_t, pose
+        began = time.process_time()
     return water, times, missed
 
 

@@ -11,11 +11,13 @@ from pathlib import Path
 from measure import Targets, long_lift, measured
 
 with tempfile.TemporaryDirectory() as folder:
-    for turns in (1, 13):
-        measured("run", long_lift(folder, turns), "--in-process", "--out", Path(folder, str(turns)))
-    shorts = [measured("replay", Path(folder, turns)) for turns in ["1"] * 5 + ["13"] + ["1"] * 5]
-long, short = shorts.pop(5), shorts[0]
-short_s = statistics.mean(each.wall_s for each in shorts)
+    short_run, long_run = Path(folder, "short"), Path(folder, "long")
+    for turns, out in ((1, short_run), (13, long_run)):
+        measured("run", long_lift(folder, turns), "--in-process", "--out", out)
+    shorts = [measured("replay", short_run) for _ in range(5)]
+    long = measured("replay", long_run)
+    shorts += [measured("replay", short_run) for _ in range(5)]
+short, short_s = shorts[0], statistics.mean(each.wall_s for each in shorts)
 for replay, wall_s in ((short, short_s), (long, long.wall_s)):
     print(f"{replay.answer['ticks']:,} ticks: {wall_s:.1f} s, {replay.peak_mb:.0f} MB")
 

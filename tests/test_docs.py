@@ -16,6 +16,7 @@ ROOT = Path(__file__).parents[1]
 PAGES = {
     path: path.read_text("utf-8") for path in (ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")))
 }
+COMMANDS = typer.main.get_command(_app([]))
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda path: path.name)
 
 
@@ -37,7 +38,7 @@ def test_links_lead_somewhere(page):
 def test_commands_and_their_options_exist(page):
     text = "".join(blocks(page, "sh")).replace("\\\n", " ")
     for line in re.findall(r"^craneballast (.*)", text, re.M):
-        command, words = typer.main.get_command(_app([])), shlex.split(line, comments=True)
+        command, words = COMMANDS, shlex.split(line, comments=True)
         while hasattr(command, "commands"):
             command = command.commands[words.pop(0)]
         known = {name for each in command.params for name in (*each.opts, *each.secondary_opts)}

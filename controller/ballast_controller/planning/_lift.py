@@ -85,8 +85,10 @@ def plan_lift(scenario: Scenario, settings: PlannerSettings | None = None) -> Li
 
     [outcome] = task.outcomes(before_t[None], before_t, now)
     start = describe(StepPlan(before_t, (), outcome), now, 0)
-    at_once = settings.planner == "exact" and settings.look_ahead
-    plans = _at_once(setting, poses) if at_once else _in_turn(setting, settings, poses)
+    if settings.planner == "exact" and settings.look_ahead:
+        plans = _at_once(setting, poses)
+    else:
+        plans = _in_turn(setting, Planner(scenario, settings), poses)
     steps: list[LiftStep] = []
     for pose, (plan, plan_ms) in zip(poses, plans, strict=False):
         if plan.shortfall:
@@ -99,10 +101,10 @@ def plan_lift(scenario: Scenario, settings: PlannerSettings | None = None) -> Li
 
 
 def _in_turn(
-    setting: Setting, settings: PlannerSettings, poses: Sequence[Pose]
+    setting: Setting, planner: Planner, poses: Sequence[Pose]
 ) -> Iterator[tuple[StepPlan, float]]:
     """Replan at each step, as the controller does."""
-    planner, names = Planner(setting.scenario, settings), setting.ship.tanks.names
+    names = setting.ship.tanks.names
     before_t, now = setting.ship.start_t, setting.scenario.start
     in_use: frozenset[str] = frozenset()
     for number, pose in enumerate(poses):
