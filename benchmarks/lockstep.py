@@ -17,8 +17,16 @@ from brokers import Mosquitto
 from support import scenario_with
 
 targets = Targets()
-with tempfile.TemporaryDirectory() as folder, Mosquitto(Path(folder)) as broker:
-    for name, options in (("embedded broker", []), ("Mosquitto", ["--broker", broker.url])):
+with (
+    tempfile.TemporaryDirectory() as folder,
+    Mosquitto(Path(folder)) as tuned,
+    Mosquitto(Path(folder), ("allow_anonymous true", "set_tcp_nodelay false")) as stock,
+):
+    for name, options in (
+        ("embedded broker", []),
+        ("Mosquitto", ["--broker", tuned.url]),
+        ("Mosquitto without set_tcp_nodelay", ["--broker", stock.url]),
+    ):
         runs = [measured("run", "--out", folder, *options) for _ in range(3)]
         speed = statistics.median(run.answer["simulated_s"] / run.wall_s for run in runs)
         targets.show(f"{name}, times real time", speed, least=60)

@@ -90,6 +90,7 @@ class Connection:
                 break
             readable = False
             self._try(self._client.loop_read)
+            self._acknowledge_at_once()
         if self.alive and self._client.want_write():
             self._try(self._client.loop_write)
 
@@ -106,6 +107,15 @@ class Connection:
         if sock is not None:
             with suppress(OSError):
                 sock.close()
+
+    def _acknowledge_at_once(self) -> None:
+        """A broker with Nagle's algorithm on, as Mosquitto comes, holds its next message until
+        we acknowledge the last, which Linux delays by 40 ms. The option lapses, so it is renewed.
+        """
+        sock: Any = self._client.socket()
+        if sock is not None and hasattr(socket, "TCP_QUICKACK"):
+            with suppress(OSError):
+                sock.setsockopt(socket.IPPROTO_TCP, socket.TCP_QUICKACK, 1)
 
     def _try(self, call: Callable[[], MQTTErrorCode]) -> None:
         try:
