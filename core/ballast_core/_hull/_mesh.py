@@ -36,8 +36,10 @@ class Mesh:
     def __init__(self, vertices_m: Floats, triangles: np.ndarray) -> None:
         self.vertices_m, self._triangles = vertices_m, triangles
         self._corners_m: Floats = vertices_m[triangles]
-        self._terms = _terms(self._corners_m)
+        areas_m2, means = _terms(self._corners_m)
+        self._terms = (areas_m2[:, :, None] * means[:, None]).reshape(-1, 48)
         self.low_m, self.high_m = vertices_m.min(axis=0), vertices_m.max(axis=0)
+        self._aft_m, self._forward_m = np.sort(self._corners_m[..., 0]).T[::2].copy()
         self.whole: Floats = self._terms.sum(axis=0).reshape(3, 4, 4)
         """Over the whole surface: each component of the normal, times (1, x, y, z) twice."""
         self.volume_m3 = float(self.whole[2, 0, 3])
@@ -59,16 +61,17 @@ class Mesh:
         axes = np.zeros((count, 4, 4))
         axes[:, 0, 0], axes[:, 3, 0] = 1.0, -planes.level_m
         axes[:, 1:, 1:] = np.stack(planes[:3], axis=1)
-        projected = (planes.up[:, None, :] @ sums.reshape(count, 3, 16)).reshape(count, 4, 4)
-        found: Floats = axes @ projected @ axes.transpose(0, 2, 1)
+        found: Floats = axes @ sums.reshape(count, 4, 4) @ axes.transpose(0, 2, 1)
         return found
 
     def _wetted(self, up: Floats, level_m: Floats) -> Floats:
+        """The sum of `_terms` over the wetted surface, with each area as seen from above."""
         heights_m = up @ self.vertices_m.T - level_m[:, None]
         below = (heights_m < 0).view(np.int8)
         wet = sum(below[:, corner] for corner in self._triangles.T)
         assert isinstance(wet, np.ndarray)
-        sums: Floats = (wet >= 2).astype(float) @ self._terms
+        whole = ((wet >= 2).astype(float) @ self._terms).reshape(-1, 3, 16)
+        sums: Floats = (up[:, None] @ whole)[:, 0]
         # The plane cuts one corner off a triangle: add it if it is wet, take it away if dry.
         plane, triangle = np.nonzero((wet == 1) | (wet == 2))
         corners = self._triangles[triangle]
@@ -78,9 +81,11 @@ class Mesh:
         points_m, h = self.vertices_m[corners], heights_m[plane[:, None], corners]
         shares = h[:, :1] / (h[:, :1] - h[:, 1:])
         points_m[:, 1:] = points_m[:, :1] + shares[..., None] * (points_m[:, 1:] - points_m[:, :1])
-        planes_cut, starts = np.unique(plane, return_index=True)
-        if len(starts):
-            sums[planes_cut] += np.add.reduceat(_terms(points_m) * signs[:, None], starts)
+        if len(plane):
+            areas_m2, means = _terms(points_m)
+            means *= (np.einsum("ij,ij->i", areas_m2, up[plane]) * signs)[:, None]
+            starts = np.flatnonzero(np.diff(plane, prepend=-1))
+            sums[plane[starts]] += np.add.reduceat(means, starts)
         return sums
 
     def upright(self, draughts_m: Floats) -> Floats:
@@ -152,34 +157,44 @@ class Mesh:
     def section_areas_m2(self, stations_m: Floats, draughts_m: Floats) -> Floats:
         """The immersed area at each draught (row) and station (column)."""
         areas_m2 = np.zeros((len(draughts_m), len(stations_m)))
-        for column, x_m in enumerate(stations_m):
-            (y0, z0), (y1, z1) = self.section(x_m).transpose(1, 2, 0)
+        step = max(1, _CELLS_AT_ONCE // len(self._triangles) // len(draughts_m))
+        for first in range(0, len(stations_m), step):
+            column, segments_m = self._cut(stations_m[first : first + step])
+            (y0, z0), (y1, z1) = segments_m.transpose(1, 2, 0)
             wet0, wet1 = np.minimum(z0, draughts_m[:, None]), np.minimum(z1, draughts_m[:, None])
             slope = np.divide(y1 - y0, z1 - z0, out=np.zeros(len(z0)), where=np.abs(z1 - z0) > 1e-9)
-            areas_m2[:, column] = ((wet1 - wet0) * (y0 + slope * ((wet0 + wet1) / 2 - z0))).sum(1)
+            parts_m2 = (wet1 - wet0) * (y0 + slope * ((wet0 + wet1) / 2 - z0))
+            if len(column):
+                starts = np.flatnonzero(np.diff(column, prepend=-1))
+                areas_m2[:, first + column[starts]] = np.add.reduceat(parts_m2, starts, axis=1)
         return areas_m2
 
     def section(self, x_m: float) -> Floats:
         """The outline at `x_m` as segments, each from one (y, z) to another, anticlockwise."""
-        aft = (self.vertices_m[:, 0] < x_m)[self._triangles]
-        cut = aft.any(axis=1) & ~aft.all(axis=1)
-        starts, aft = self._corners_m[cut], aft[cut]
+        return self._cut(np.array([x_m]))[1]
+
+    def _cut(self, stations_m: Floats) -> tuple[np.ndarray, Floats]:
+        """The segments of several sections, and first the number of each one's station."""
+        x_m, at_m = self._corners_m[..., 0], stations_m[:, None]
+        station, triangle = np.nonzero((self._aft_m < at_m) & (at_m <= self._forward_m))
+        starts, at_m = self._corners_m[triangle], at_m[station]
+        aft = x_m[triangle] < at_m
         ends, next_aft = np.roll(starts, -1, axis=1), np.roll(aft, -1, axis=1)
         points = []
-        for crossing in (aft & ~next_aft, ~aft & next_aft):
+        for crossing in (~aft & next_aft, aft & ~next_aft):
             a, b = starts[crossing], ends[crossing]
-            points.append((a + (b - a) * ((x_m - a[:, :1]) / (b[:, :1] - a[:, :1])))[:, 1:])
-        return np.stack(points[::-1], axis=1)
+            points.append((a + (b - a) * ((at_m - a[:, :1]) / (b[:, :1] - a[:, :1])))[:, 1:])
+        return station, np.stack(points, axis=1)
 
 
-def _terms(corners_m: Floats) -> Floats:
-    """Each triangle's area vector, times the mean over it of each product of (1, x, y, z)."""
-    normals = np.cross(corners_m[:, 1] - corners_m[:, 0], corners_m[:, 2] - corners_m[:, 0]) / 2
+def _terms(corners_m: Floats) -> tuple[Floats, Floats]:
+    """Each triangle's area vector, and the mean over it of each product of (1, x, y, z)."""
+    areas_m2 = np.cross(corners_m[:, 1] - corners_m[:, 0], corners_m[:, 2] - corners_m[:, 0]) / 2
     points = np.ones((len(corners_m), 4, 4))
     points[:, :3, 1:] = corners_m
-    points[:, 3] = points[:, :3].sum(axis=1)
-    means = points.transpose(0, 2, 1) @ points / 12
-    return (normals[:, :, None] * means.reshape(-1, 1, 16)).reshape(-1, 48)
+    points[:, 3] = points[:, 0] + points[:, 1] + points[:, 2]
+    # A product of contiguous arrays is several times as quick.
+    return areas_m2, ((points.transpose(0, 2, 1) / 12).copy() @ points).reshape(-1, 16)
 
 
 @lru_cache(maxsize=4)

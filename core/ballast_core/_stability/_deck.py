@@ -33,7 +33,7 @@ def deck_points_m(vessel: Vessel, draught_m: float) -> Floats:
     lower_m = _edges(corners_m, vessel, draught_m)
     lower_m = lower_m[lower_m[:, 2] < points_m[0, 2] - 1e-6]
     if len(lower_m):
-        lowest = np.unique((lower_m[:, 2:] - lower_m[:, :2] @ _TILTS.T).argmin(axis=0))
+        lowest = sorted(set((lower_m[:, 2:] - lower_m[:, :2] @ _TILTS.T).argmin(axis=0).tolist()))
         points_m = np.vstack([points_m, lower_m[lowest]])
     return points_m
 
@@ -43,7 +43,7 @@ def _edges(corners_m: Floats, vessel: Vessel, draught_m: float) -> Floats:
     normals = np.cross(corners_m[:, 1] - corners_m[:, 0], corners_m[:, 2] - corners_m[:, 0])
     decks_m = corners_m[normals[:, 2] > _LEVEL * np.linalg.norm(normals, axis=1)]
     starts_m, ends_m = decks_m.reshape(-1, 3), np.roll(decks_m, 1, axis=1).reshape(-1, 3)
-    knots_m = np.unique(starts_m[:, 0])
+    knots_m = np.array(sorted(set(starts_m[:, 0].tolist())))
     if len(knots_m) > _STATIONS:
         knots_m = knots_m[np.linspace(0, len(knots_m) - 1, _STATIONS).astype(int)]
     found = []
