@@ -123,13 +123,9 @@ class ValveRule:
         for drive, line_up in line_ups.items():
             group = steady if drive not in self._earlier else changing.setdefault(_leg(line_up), {})
             group[drive] = line_up
-        return (
-            bool(changing)
-            and sound(steady)
-            and all(
-                sound(group) or self._changes_safely(group, opened, facts)
-                for group in changing.values()
-            )
+        return sound(steady) and all(
+            sound(group) or self._changes_safely(group, opened, facts)
+            for group in changing.values()
         )
 
     def _changes_safely(
