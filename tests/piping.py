@@ -15,7 +15,7 @@ class Bench:
         self.ticks, ship = Ticks(0.2, 0), Ship(scenario)
         faults = Faults(self.ticks, scenario, ship, lambda number: None)
         self.water = Water(self.ticks, ship, faults)
-        self.water.draught_m = 4.0
+        self.water.float_at(0.0, 0.0, 4.0)
         self.pumping = Pumping(self.ticks, scenario, faults, self.water)
 
     def run(self, seconds, line_ups):

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ballast_core._model import greater
 from ballast_core.vessel import Pose, Scenario, Ship, Stability
 from ballast_core.wire import (
     CranePermit,
@@ -229,23 +230,23 @@ class Plant:
             self._unchecked.append((self.state(), driver.move))
             steps.pass_one(self.state(), self._water.moved_t)
             self._judge.tolerance.aim_at(steps.target)
-        driven = running = wanted = flowing = False
-        for pump in self._pumping.pumps.values():
-            driven, wanted = driven or pump.driven, wanted or pump.wanted is not None
-            running, flowing = running or pump.route is not None, flowing or pump.flow_m3_h > 0
+        pumps = self._pumping.pumps.values()
         if self._judge.reactions.waiting:
-            moving = crane.moving, running
-            self._judge.reactions.watch(start_s, now_s, (crane.driven, driven), moving)
-        if running or wanted or driver.done_s is None:
+            driven = crane.driven, any(pump.driven for pump in pumps)
+            moving = crane.moving, any(pump.route for pump in pumps)
+            self._judge.reactions.watch(start_s, now_s, driven, moving)
+        if driver.done_s is None or any(pump.route or pump.wanted for pump in pumps):
             self._busy_s = now_s
         # Pumping against a leak could go on for ever without the lift getting any further.
-        if flowing and not self._faults.leaks_m3_h:
-            self._progress_s = now_s
+        for pump in () if self._faults.leaks_m3_h else pumps:
+            if pump.flow_m3_h > 0.0:
+                self._progress_s = now_s
+                break
         self._ending = self._ending or self._find_ending()
 
     def _find_ending(self) -> Ending | None:
         driver, limits, now_s = self._driver, self.scenario.simulation, self.time_s
-        if max(abs(self._hull.heel_deg), abs(self._hull.trim_deg)) > _CAPSIZED_DEG:
+        if greater(abs(self._hull.heel_deg), abs(self._hull.trim_deg)) > _CAPSIZED_DEG:
             return "capsized"
         if driver.load_lost_s is not None:
             return "load_lost" if now_s >= min(driver.watch_until_s, limits.max_time_s) else None

@@ -2,6 +2,7 @@
 
 import pytest
 
+from ballast_controller.control._observe._crane import CraneWatch
 from ballast_core.vessel import load_scenario
 from ballast_core.wire import CranePermit, CraneTelemetry, Operator, Status
 from control.rig import Rig, barge, fault, raised
@@ -42,6 +43,19 @@ def test_a_load_cell_that_spikes_to_zero_is_no_lost_load(habits):
 def test_a_load_cell_that_falls_to_zero_is_a_failed_sensor():
     rig = Rig(barge(faults=[fault("sensor_bias", "hook", value=-45)], **HANGING)).until(60)
     assert raised(rig.plant.result()) == {("sensor_bias", "hook")}
+
+
+@pytest.mark.parametrize(("back_t", "failed"), [(45, False), (20, True)])
+def test_a_load_that_bounces_on_its_support_is_no_failed_sensor(back_t, failed):
+    watch, findings = CraneWatch(barge()), {}
+    watch.inform((0, 0, 1), 0.0, (0.0, 0.0))
+    rising = [back_t * k / 4 for k in range(1, 5)]
+    for seq, hook_t in enumerate([44, 45] * 20 + [30, 4] + [0] * 8 + rising + [back_t] * 10):
+        now_s, findings = seq / 5, {}
+        keys = {"slew_deg": 0.0, "radius_m": 14.0, "hook_t": float(hook_t)}
+        watch.read(CraneTelemetry(run="plant", seq=seq, time_s=now_s, **keys), now_s, None)
+        watch.report(now_s, findings)
+    assert (("sensor_bias", "hook") in findings) == failed
 
 
 def leaking():

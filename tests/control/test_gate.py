@@ -37,16 +37,19 @@ RUN_ON_T = 1025 / 3600 * 3.5
 MOST_6S_T = 18 * 12.5 * 10.75 * 0.98 * 1.025 * 0.98
 
 
+def as_at_start(tank):
+    return (SHIP.start_t[tank],) * 2
+
+
 def through(line_ups, speeds=SPEEDS, *, active=True, crane_stopped=False, ranges=None, **estimate):
     landing = estimate.pop("landing", False)
 
     def range_t(tank):
-        return (ranges or {}).get(SHIP.tanks.names[tank], (SHIP.start_t[tank],) * 2)
+        return (ranges or {}).get(SHIP.tanks.names[tank], as_at_start(tank))
 
-    facts = _gate.Facts(
-        active, crane_stopped, dataclasses.replace(PICTURE, **estimate), range_t, landing
-    )
-    return _gate.gate(SHIP, facts, line_ups, speeds)
+    picture = dataclasses.replace(PICTURE, **estimate)
+    facts = _gate.Facts(active, crane_stopped, picture, landing, None, ())
+    return _gate.Gate(SHIP, range_t, None).passed(facts, line_ups, speeds)
 
 
 def running(line_ups, **facts):
@@ -68,7 +71,8 @@ def test_nothing_passes_unless_active():
 
 
 def test_nothing_passes_without_a_picture():
-    assert _gate.gate(SHIP, None, {"P1": TO_STARBOARD}, SPEEDS) == ({}, STANDSTILL)
+    gate = _gate.Gate(SHIP, as_at_start, None)
+    assert gate.passed(None, {"P1": TO_STARBOARD}, SPEEDS) == ({}, STANDSTILL)
 
 
 def test_a_stopped_crane_leaves_the_pumps_working():
@@ -112,6 +116,11 @@ def test_pumps_stop_before_their_run_on_could_run_dry():
     line_ups = dict.fromkeys(("P1", "P2", "P3"), TO_STARBOARD)
     for left_t, allowed in ((0.9, []), (1.1, ["P1"]), (2.1, ["P1", "P2"])):
         assert running(line_ups, ranges={"TK_6P": (left_t * RUN_ON_T, 900.0)}) == allowed
+
+
+def test_a_stopped_pump_has_no_run_on_to_count_against_the_others():
+    line_ups = {"P1": TO_STARBOARD.model_copy(update={"running": False}), "P2": TO_STARBOARD}
+    assert running(line_ups, ranges={"TK_6P": (1.1 * RUN_ON_T, 900.0)}) == ["P2"]
 
 
 def test_out_of_tolerance_only_what_rights_the_ship_passes():
@@ -159,10 +168,16 @@ def test_on_a_network_the_valves_are_judged_and_a_gravity_line_passes_as_a_pump(
     ship, network = Ship(piped), PipeNetwork.of(piped.vessel)
     feedback = PumpsTelemetry(run="plant", seq=0, time_s=0.0, pumps={}, valves={})
 
-    def passes(*valves):
-        pipework = ValveRule(network, sea_exchange=True), feedback, ["TK_6S"]
-        facts = _gate.Facts(True, False, PICTURE, lambda k: (SHIP.start_t[k],) * 2, False, pipework)
+    def passes(*valves, feedback=feedback):
+        gate = _gate.Gate(ship, as_at_start, ValveRule(network, sea_exchange=True))
+        facts = _gate.Facts(True, False, PICTURE, False, feedback, ["TK_6S"])
         flood = {"flood": LineUp(source="sea", destination="TK_6S", valves=valves)}
-        return _gate.gate(ship, facts, flood, SPEEDS)[0] == flood
+        return gate.passed(facts, flood, SPEEDS)[0] == flood
 
     assert passes("flood") and not passes("flood", "cross")
+    assert not passes("flood", feedback=None)
+
+
+def test_the_valve_rule_is_told_which_tanks_have_water_and_room():
+    gate = _gate.Gate(SHIP, lambda tank: (0.0, 0.0), None)
+    assert (gate._may_move("TK_6S", True), gate._may_move("TK_6S", False)) == (True, False)

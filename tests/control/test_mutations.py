@@ -1,4 +1,4 @@
-"""The gate's and the supervisor's tests cover every branch, and miss no check that is removed."""
+"""The tests of the gate and the supervisor cover every branch, and miss no check taken out."""
 
 import ast
 import copy
@@ -10,11 +10,14 @@ from pathlib import Path
 
 import pytest
 
-from ballast_controller.control._protect import _gate, _supervisor
+from ballast_controller.control._protect import _gate, _supervisor, _valve_rule
 from control import test_gate, test_supervisor
+from pipework import test_valve_rule
 
-SUBJECTS = [(_gate, test_gate), (_supervisor, test_supervisor)]
-IDS = ["gate", "supervisor"]
+SUBJECTS = [(_gate, test_gate), (_supervisor, test_supervisor), (_valve_rule, test_valve_rule)]
+IDS = ["gate", "supervisor", "valve rule"]
+# It only saves judging a command that is empty.
+SHORT_CUTS = {"without `kept`"}
 
 
 def removals(node):
@@ -29,7 +32,7 @@ def removals(node):
             yield f"without `{ast.unparse(part)}`", "values", rest if rest[1:] else [neutral, *rest]
     if isinstance(node, ast.comprehension) and node.ifs:
         yield f"without `{ast.unparse(node.ifs[0])}`", "ifs", []
-    if isinstance(node, ast.Call) and ast.unparse(node.func) == "min":
+    if isinstance(node, ast.Call) and ast.unparse(node.func) in ("min", "lesser"):
         for part in node.args:
             yield f"`{ast.unparse(node)}` as `{ast.unparse(part)}`", "args", [part, part]
     if isinstance(node, ast.Dict) and all(isinstance(v, ast.Constant) for v in node.values):
@@ -66,7 +69,8 @@ def test_removing_any_one_check_fails_a_test(module, tests, monkeypatch):
     assert passes(whole, module, tests, monkeypatch)
     changed = list(mutants(module))
     assert len(changed) > 30
-    assert [words for words, tree in changed if passes(tree, module, tests, monkeypatch)] == []
+    missed = {words for words, tree in changed if passes(tree, module, tests, monkeypatch)}
+    assert missed - SHORT_CUTS == set()
 
 
 def test_every_branch_is_covered(tmp_path):
@@ -76,4 +80,4 @@ def test_every_branch_is_covered(tmp_path):
     for arguments in (["run", "--branch", include, "-m", "pytest", "-q", *tests], ["json"]):
         subprocess.run([*coverage, *arguments], cwd=tmp_path, check=True, capture_output=True)
     files = json.loads((tmp_path / "coverage.json").read_text())["files"]
-    assert [(f["missing_lines"], f["missing_branches"]) for f in files.values()] == [([], [])] * 2
+    assert [(f["missing_lines"], f["missing_branches"]) for f in files.values()] == [([], [])] * 3

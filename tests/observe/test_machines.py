@@ -33,7 +33,7 @@ def test_a_stuck_valve_and_a_dead_pump_are_each_named():
 def test_water_is_booked_through_a_ring_main(habits):
     rig = Rig(scenario_with("ring-main", plant={"habits": habits})).until(330)
     gauges, true_t = rig.controllers["first"]._estimator.gauges, rig.plant.state().contents_t
-    moved_t = abs(rig.controllers["first"]._ship.start_t - true_t).max()
+    moved_t = abs(gauges._ship.start_t - true_t).max()
     assert (moved_t > 20, rig.plant.result().alarms) == (True, [])
     assert abs(gauges.contents_t - true_t).max() < (0.2 if habits else 0.02) * moved_t
 

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from operator import attrgetter
 
 from ballast_controller.control._act import (
     Demand,
@@ -27,16 +26,16 @@ from ballast_controller.control._plan import (
 from ballast_controller.control._protect import (
     Containment,
     Facts,
+    Gate,
     StallWatch,
     Supervisor,
     ValveRule,
-    gate,
 )
 from ballast_controller.control._state import AT_REST, STANDSTILL, Intent, Speeds, StateEstimate
 from ballast_controller.control._tuning import DECIDE_S, LEARNING_S, MOVING_S, STALL_S
 from ballast_controller.planning import Planner, PlannerSettings
 from ballast_core._approved import ApprovedPlan
-from ballast_core._model import Flag, Spec
+from ballast_core._model import Flag, Spec, rounded
 from ballast_core._pipework import PipeNetwork
 from ballast_core.vessel import Scenario, Ship
 from ballast_core.wire import (
@@ -49,12 +48,10 @@ from ballast_core.wire import (
     Notice,
     Operator,
     PumpsTelemetry,
-    Status,
     TanksTelemetry,
 )
 from ballast_core.wire._messages import MAX_VALID_S
 
-_topic_and_seq = attrgetter("topic", "seq")
 _LEARNING = "the mean attitude is not known yet"
 
 
@@ -87,7 +84,7 @@ class Controller:
         if settings.approved is not None:
             scenario = settings.approved.applied_to(scenario, "the approved plan")
         self._advisory = settings.advisory
-        self._ship = ship = Ship(scenario)
+        ship = Ship(scenario)
         self._inbox = Inbox(scenario, run, advisory=settings.advisory)
         self._outbox = Outbox(run, scenario.sensors.crane_hz)
         self._estimator = Estimator(scenario, ship, run, advisory=settings.advisory)
@@ -105,9 +102,9 @@ class Controller:
         planner = Planner(margined, settings.planning, approved=settings.approved)
         desk = PlanDesk(planner, route, lambda: gauges.full)
         self._replanner = Replanner(scenario, route, desk, follows=settings.approved is not None)
-        self._valve_rule = (
-            ValveRule(network, sea_exchange=scenario.ballasting.sea_exchange) if network else None
-        )
+        by_sea = scenario.ballasting.sea_exchange
+        rule = ValveRule(network, sea_exchange=by_sea) if network else None
+        self._checks = Gate(ship, gauges.range_t, rule)
         self._dispatcher = (
             NetworkDispatcher(scenario, ship, network, gauges.band_t, gauges.range_t)
             if network
@@ -129,6 +126,7 @@ class Controller:
 
         Returns any plan, then the pump command and crane permit if armed, and a status last.
         """
+        now_s = float(now_s)
         estimate = self._observe(now_s, inbox)
         active = self._supervisor.mode == "active"
         # Unless it acts, it shows what it would do: as advice, or to an operator about to resume.
@@ -170,7 +168,8 @@ class Controller:
         self._governor.report(findings)
         self._watch_for_stall(now_s, lacking, findings)
         eased = self._eased(now_s, estimate, findings)
-        supervisor.update(now_s, [x.action for x in requests], findings, lacking, eased)
+        actions = [each.action for each in requests] if requests else ()
+        supervisor.update(now_s, actions, findings, lacking, eased)
         for request in requests:
             if request.action == "acknowledge_alarm":
                 supervisor.acknowledge_alarm(request.code, request.target)
@@ -215,7 +214,7 @@ class Controller:
     ) -> dict[Key, Response]:
         """The alarms that call for less than they usually do."""
         contained = self._containment.eased(now_s, findings, estimate, self._crane)
-        eased: dict[Key, Response] = dict.fromkeys(contained, "stop_crane")
+        eased: dict[Key, Response] = dict.fromkeys(contained, "stop_crane") if contained else {}
         self._containing = bool(contained)
         if self._replanner.stuck and not any(self._crane.wired):
             # With no lever to show another move, only the way that has no plan is closed.
@@ -278,14 +277,12 @@ class Controller:
         supervisor = self._supervisor
         stopped = supervisor.crane_stopped or self._estimator.crane.load_in_doubt
         landing = self._containing and supervisor.may_land
-        facts = Facts(active, stopped, estimate, self._estimator.gauges.range_t, landing)
-        if self._valve_rule and (feedback := self._estimator.machines.latest):
-            planned = self._replanner.orders.targets_t
-            facts = facts._replace(pipework=(self._valve_rule, feedback, planned))
-        self._line_ups, self._speeds = gate(self._ship, facts, line_ups, speeds)
+        feedback, planned = self._estimator.machines.latest, self._replanner.orders.targets_t
+        facts = Facts(active, stopped, estimate, landing, feedback, planned)
+        self._line_ups, self._speeds = self._checks.passed(facts, line_ups, speeds)
         self._dispatcher.line_ups = self._line_ups
         if not active:
-            line_ups, speeds = gate(self._ship, facts._replace(active=True), line_ups, speeds)
+            line_ups, speeds = self._checks.passed(facts._replace(active=True), line_ups, speeds)
             self._dispatcher.line_ups = line_ups
             self._advice = Advice(transfers=self._dispatcher.advised(), **speed_fields(speeds))
 
@@ -304,7 +301,7 @@ class Controller:
                 out.append(outbox.crane_permit(now_s, crane, self._speeds))
         heel_deg, trim_deg, draught_m = estimator.attitude or (None, None, None)
         steps = len(self._route.stages)
-        status = Status(
+        status = outbox.status(
             run=outbox.run,
             seq=next(outbox.statuses),
             time_s=now_s,
@@ -312,16 +309,17 @@ class Controller:
             advisory=self._advisory,
             waiting_for=supervisor.waiting_for,
             alarms=supervisor.alarms,
-            heel_deg=heel_deg and round(heel_deg, 4),
-            trim_deg=trim_deg and round(trim_deg, 4),
-            draught_m=draught_m and round(draught_m, 4),
-            dropped=dict(self._inbox.dropped),
-            sent=tuple(map(_topic_and_seq, out)),
+            heel_deg=heel_deg and rounded(heel_deg, 1e4),
+            trim_deg=trim_deg and rounded(trim_deg, 1e4),
+            draught_m=draught_m and rounded(draught_m, 1e4),
             load=self._intents.load if estimator.crane.pose else None,
             step=self._route.done if steps else None,
             steps=steps or None,
             containing=self._containing and self._acting,
             unseen=estimator.unseen(now_s),
             advice=self._advice,
+            dropped={**self._inbox.dropped},
+            sent=tuple([(each.topic, each.seq) for each in out]),
         )
-        return [*out, status]
+        out.append(status)
+        return out

@@ -15,8 +15,9 @@ from ballast_core.wire import (
     Plan,
     PumpCommand,
     PumpsTelemetry,
+    Status,
 )
-from ballast_core.wire._messages import MAX_VALID_S
+from ballast_core.wire._messages import MAX_VALID_S, series
 
 
 class Outbox:
@@ -25,6 +26,8 @@ class Outbox:
         self.statuses = count(1)
         """Each topic's `seq`."""
         self._plans, self._commands, self._permits = count(1), count(1), count(1)
+        self.status = series(Status)
+        self._command, self._permit = series(PumpCommand), series(CranePermit)
         # A command must outlast one lost reading. With slower crane data, it needs a later stamp.
         self._bridged_s = 1 / crane_hz if 2 / crane_hz > MAX_VALID_S else 0.0
         self._crane: CraneTelemetry | None = None
@@ -48,7 +51,7 @@ class Outbox:
     def pump_command(
         self, now_s: float, pumps: PumpsTelemetry, line_ups: Mapping[str, LineUp]
     ) -> PumpCommand:
-        return PumpCommand(
+        return self._command(
             run=self.run,
             seq=next(self._commands),
             time_s=now_s,
@@ -63,7 +66,7 @@ class Outbox:
             self._crane, self._crane_heard_s = crane, now_s
         # The crane's clock has surely gone on by what ours has, less a little for jitter.
         since_s = clamp(now_s - self._crane_heard_s - TICK_S / 2, 0.0, self._bridged_s)
-        return CranePermit(
+        return self._permit(
             run=self.run,
             seq=next(self._permits),
             time_s=now_s,

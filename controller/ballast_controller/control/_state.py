@@ -40,8 +40,10 @@ class Effects:
         return given[0] - taken[0], given[1] - taken[1], given[2] - taken[2]
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class StateEstimate:
+    """Not to be changed. It is made at every tick, and a frozen class is slow to make."""
+
     pose: Pose
     directions: tuple[int, int, int]
     contents_t: Floats
@@ -58,7 +60,7 @@ class StateEstimate:
     def room(self, quantity: int, effect: float) -> float:
         """How far heel, trim or draught may still go the way of `effect`."""
         error = self.errors[quantity]
-        return BAND - self.spreads[quantity] - (error if effect > 0 else -error)
+        return BAND - self.spreads[quantity] - (error if effect > 0.0 else -error)
 
 
 class CraneState(NamedTuple):

@@ -68,7 +68,10 @@ class Tanks:
         self.bottom_m: Floats = np.array([tank.z_min_m for tank in tanks])
         self.top_m: Floats = self.bottom_m + last[0]
         self._m_per_t: Floats = last[0] / self.capacity_t
-        self._surface_t_m: Floats = last[5:].T.copy()
+        self._of_boxes = np.zeros((3, len(tanks), 6))
+        """The moments of a box, for each tonne, for the square of its tonnes, and if slack."""
+        self._of_boxes[0, :, :4] = np.array([np.ones(len(tanks)), *last[2:4], self.bottom_m]).T
+        self._of_boxes[1, :, 3], self._of_boxes[2, :, 4:] = self._m_per_t / 2, last[5:].T
         self._by_mass = self._by_sounding = None
         if any(tank.table for tank in tanks):
             self._by_mass = _Curves([t[:, 1] for t in tables], [t[:, 2:] for t in tables])
@@ -77,18 +80,18 @@ class Tanks:
 
     def moments(self, contents_t: Floats, which: Indices | slice = _ALL) -> Floats:
         """The moments (see `Ship.equilibrium`) of the tanks `which`, holding `contents_t`."""
+        slack = (contents_t > _EMPTY_T) & (contents_t < self.full_t[which])
+        if self._by_mass is None:
+            terms: Floats = np.concatenate(
+                (contents_t, contents_t * contents_t, slack), axis=-1, dtype=float
+            )
+            summed: Floats = terms @ self._of_boxes[:, which].reshape(-1, 6)
+            return summed
+        values, _ = self._by_mass.at(contents_t, which)
         out = np.empty((*contents_t.shape[:-1], 6))
         out[..., 0] = contents_t.sum(axis=-1)
-        slack = (contents_t > _EMPTY_T) & (contents_t < self.full_t[which])
-        if self._by_mass is not None:
-            values, _ = self._by_mass.at(contents_t, which)
-            out[..., 1:4] = (contents_t[..., None, :] @ values[..., :3])[..., 0, :]
-            out[..., 4:] = (slack[..., None, :] @ values[..., 3:])[..., 0, :]
-            return out
-        out[..., 1] = contents_t @ self.x_m[which]
-        out[..., 2] = contents_t @ self.y_m[which]
-        out[..., 3] = contents_t @ self.bottom_m[which] + contents_t**2 @ self._m_per_t[which] / 2
-        out[..., 4:] = slack @ self._surface_t_m[which]
+        out[..., 1:4] = (contents_t[..., None, :] @ values[..., :3])[..., 0, :]
+        out[..., 4:] = (slack[..., None, :] @ values[..., 3:])[..., 0, :]
         return out
 
     def lcg_m(self, contents_t: Floats) -> Floats:

@@ -28,7 +28,7 @@ from ballast_core._model._lift import (
     load_criteria,
     overfull,
 )
-from ballast_core._model._numbers import clamp, greater, lesser
+from ballast_core._model._numbers import clamp, greater, lesser, rounded
 from ballast_core._model._shipped import (
     beside,
     find_criteria,
@@ -52,6 +52,7 @@ from ballast_core._model._vessel import (
     MAX_TANKS,
     SEA,
     AllowableKg,
+    Boom,
     Bore,
     CapacityRow,
     Correction,
@@ -88,6 +89,7 @@ __all__ = [
     "SENSORS",
     "AllowableKg",
     "Ballasting",
+    "Boom",
     "Bore",
     "CapacityRow",
     "Correction",
@@ -149,6 +151,7 @@ __all__ = [
     "load_criteria",
     "overfull",
     "read_toml",
+    "rounded",
     "shipped_folder",
     "unknown",
     "validate",

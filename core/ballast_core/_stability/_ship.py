@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from ballast_core._hull import CALM, Disturbance, Floating, Hydrostatics, Tanks
-from ballast_core._model import DeckLoad, Floats, PlantErrors, Pose, Scenario, Vessel, Weight
+from ballast_core._model import Boom, DeckLoad, Floats, PlantErrors, Pose, Scenario, Vessel, Weight
 from ballast_core._stability._bounds import Bounds
 from ballast_core._stability._girder import Girder, peaks_m
 from ballast_core._stability._lifting import Lifting
@@ -116,7 +116,7 @@ class Ship:
         self.most_t: Floats = np.maximum(tanks.capacity_t * most, self.least_t)
         true, self._fixed = _loaded(scenario, errors)
         self._analyses = _Analyses(scenario, true, tanks)
-        self._bounds = Bounds(scenario)
+        self._bounds, self._boom = Bounds(scenario), Boom(vessel.crane)
         self._stowage, self._rigging_t = scenario.stowage(), scenario.load.rigging_t
         self._during: dict[int, Self] = {}
         self._stow(0, {})
@@ -167,7 +167,7 @@ class Ship:
 
     def _dry_sums(self, pose: Pose, deck_at: Pose) -> list[float]:
         mass_t, x_t_m, y_t_m, z_t_m, across_t_m, along_t_m = self._fixed
-        parts = self.vessel.crane.masses(pose)
+        parts = self._boom.masses(pose)
         if self._deck:
             parts += [load[1:5] for load in self.deck_loads(deck_at)]
         for t, x, y, z in parts:

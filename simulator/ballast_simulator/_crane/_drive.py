@@ -2,7 +2,7 @@
 
 import math
 
-from ballast_core._model import clamp, greater, lesser
+from ballast_core._model import Boom, clamp, greater, lesser
 from ballast_core.vessel import Scenario
 from ballast_core.wire import CranePermit
 from ballast_simulator._crane._response import DriveResponse
@@ -25,7 +25,8 @@ class CraneDrive:
     def __init__(self, ticks: Ticks, scenario: Scenario, faults: Faults) -> None:
         self._ticks = ticks
         self._faults = faults
-        self._spec = spec = scenario.vessel.crane
+        spec = scenario.vessel.crane
+        self._boom = Boom(spec)
         self.full = spec.max_rates
         self.gains = [full / spec.ramp_s * ticks.tick_s for full in self.full]
         """The most that an axis's speed changes in a tick."""
@@ -50,14 +51,14 @@ class CraneDrive:
         if not left:
             return 0.0
         gain = self.gains[axis]
-        easing = math.sqrt(gain * gain / 4 + 2 * gain * abs(left) / self._ticks.tick_s)
+        easing = math.sqrt(gain * gain / 4 + 2.0 * gain * abs(left) / self._ticks.tick_s)
         return math.copysign(lesser(self.full[axis], greater(easing - gain / 2, gain)), left)
 
     def run(self, axis: int, lever: float, goal: float) -> None:
         """One tick of one axis, which stops at `goal`."""
         speed, at = self._speed(axis, lever), self.pose[axis]
         reached = at + speed * self._ticks.tick_s
-        arrives = speed != 0 and (at < goal <= reached or reached <= goal < at)
+        arrives = speed != 0.0 and (at < goal <= reached or reached <= goal < at)
         if arrives:
             reached = goal
         if axis != SLEW and reached != at and self._overloads(axis, reached):
@@ -68,9 +69,9 @@ class CraneDrive:
         else:
             self.pose[axis] = reached
         self.speeds[axis] = 0.0 if arrives else speed
-        self.driven = self.driven or bool(lever and self.permitted(axis, lever < 0))
+        self.driven = self.driven or bool(lever and self.permitted(axis, lever < 0.0))
         # Only the drive's own way counts: on a wire, the ship's motion loads and eases the hook.
-        gained = (self.pose[axis] - self._marks[axis]) * ((speed > 0) - (speed < 0))
+        gained = (self.pose[axis] - self._marks[axis]) * ((speed > 0.0) - (speed < 0.0))
         if (arrives and speed) or gained >= self.full[axis] * _PROGRESS_S:
             self._marks[axis], self.progress_s = self.pose[axis], self._ticks.end_s
 
@@ -94,7 +95,7 @@ class CraneDrive:
 
     def _speed(self, axis: int, lever: float) -> float:
         speed, gain = self.speeds[axis], self.gains[axis]
-        wanted = math.copysign(lesser(abs(lever), self.permitted(axis, lever < 0)), lever)
+        wanted = math.copysign(lesser(abs(lever), self.permitted(axis, lever < 0.0)), lever)
         return clamp(wanted, speed - gain, speed + gain)
 
     def _travel_m(self, speed_t_s: float) -> float:
@@ -104,6 +105,6 @@ class CraneDrive:
         """The crane's own limiter: no move may take the load further beyond the chart."""
         _, was_m, was_t = self.pose
         radius_m, hook_t = (reached, was_t) if axis == LUFF else (was_m, reached)
-        excess_t = hook_t - self._spec.chart_at(radius_m)[0]
-        beyond = excess_t > 1e-6 and excess_t > was_t - self._spec.chart_at(was_m)[0]
+        excess_t = hook_t - self._boom.chart_at(radius_m)[0]
+        beyond = excess_t > 1e-6 and excess_t > was_t - self._boom.chart_at(was_m)[0]
         return beyond or hook_t < 0

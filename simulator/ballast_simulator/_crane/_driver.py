@@ -188,7 +188,10 @@ class CraneDriver:
         self.drive.progress_s = self._ticks.start_s
 
     def _follow(self, track: Sequence[tuple[float, Pose]]) -> Process:
-        """The track, between the stops for ballasting that begin and end the scenario."""
+        """The track, between the stops for ballasting that begin and end the scenario.
+
+        There is no wire, since the track gives the hook load.
+        """
         scenario, poses = self._scenario, self._waypoints
         numbers = range(1, len(poses))
         moving = [number for number in numbers if poses[number] != poses[number - 1]] or [0]

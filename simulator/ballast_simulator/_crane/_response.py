@@ -4,7 +4,7 @@ import math
 from collections import deque
 from collections.abc import Sequence
 
-from ballast_core._model import PlantHabits
+from ballast_core._model import PlantHabits, lesser
 from ballast_core.wire import CranePermit
 from ballast_simulator._events import Ticks
 
@@ -67,7 +67,7 @@ class DriveResponse:
         habits = self._habits
         if not speed or habits.stop_relay:
             return full if speed else 0.0
-        share = min(speed / full, 1.0)
+        share = lesser(speed / full, 1.0)
         if habits.notches:
             share = math.floor(share * habits.notches + _ROUNDING) / habits.notches
         return share * full if share + _ROUNDING >= habits.least_speed_share else 0.0

@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from ballast_core._model import greater, lesser
 from ballast_core.vessel import Scenario
 
 # For a load on a barge or lifted by ballast, where the habits state none (assumed).
@@ -96,4 +97,4 @@ class Wire:
         """The load at which the strain is `free_m`, less the give under its excess over `was_t`."""
         strain_m = free_m + give_m_per_t * (was_t - self.light_t)
         taken_t = strain_m / (self._m_per_t + give_m_per_t)
-        return min(self.light_t + max(taken_t, 0.0), self.heavy_t)
+        return lesser(self.light_t + greater(taken_t, 0.0), self.heavy_t)

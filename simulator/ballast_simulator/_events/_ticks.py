@@ -2,7 +2,8 @@
 
 import math
 import zlib
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Generator, Iterator
+from itertools import chain, count
 
 import numpy as np
 import simpy
@@ -57,12 +58,7 @@ class Ticks(simpy.Environment):
         """A stream for `name` alone, so that one part's draws never shift another's."""
         return np.random.default_rng([self._seed, zlib.crc32(name.encode())])
 
-    def noise(self, name: str) -> Callable[[], float]:
+    def noise(self, name: str) -> Iterator[float]:
         """Standard normal draws as plain floats."""
         random = self.random(name)
-
-        def draws() -> Iterator[float]:
-            while True:
-                yield from random.standard_normal(512).tolist()
-
-        return draws().__next__
+        return chain.from_iterable(random.standard_normal(512).tolist() for _ in count())

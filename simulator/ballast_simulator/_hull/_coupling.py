@@ -5,7 +5,10 @@ tip y out and h above the roll axis:
 
     (I + m·y²)·θ'' + C·θ = m·g·y + m·g·h·φ
 
-and likewise in pitch. The axis passes through the ship's own centre of gravity.
+and likewise in pitch. The axis passes through the ship's own centre of gravity. With a wire of
+length L, the two periods solve det(K − ω²M) = 0, where
+
+    M = [[I + m(y² + h²), −m·h·L], [−m·h·L, m·L²]]    K = diag(C − m·g·h, m·g·L)
 
 The hull is linear, so its motion is the sum of two: the calm one, which is judged, and what the
 waves add. The second bears whatever the wire pulls beyond its pull in the first.
@@ -14,6 +17,7 @@ waves add. The second bears whatever the wire pulls beyond its pull in the first
 import math
 from collections.abc import Iterator, Sequence
 
+from ballast_core._model import Boom, greater
 from ballast_core.vessel import Scenario
 from ballast_simulator._crane import HOOK, CraneDriver, Passage, Wire, passages
 from ballast_simulator._events import Ticks
@@ -81,7 +85,7 @@ class Coupling:
         sea: Seaway | None,
     ) -> None:
         self._ticks, self._driver, self._afloat, self._sea = ticks, driver, afloat, sea
-        self._crane, self._habits = scenario.vessel.crane, scenario.plant.habits
+        self._boom, self._habits = Boom(scenario.vessel.crane), scenario.plant.habits
         self._factor = scenario.plant.hook_factor
         *angles_deg, self.draught_m = afloat.rest()
         self.calm = _Body(scenario, modes, angles_deg)
@@ -91,7 +95,7 @@ class Coupling:
         self._random = ticks.random("off plumb")
         self._passage: Passage | None = None
         self._posed = afloat.true_pose[:2]
-        _, self._x_m, self._y_m, self._z_m = self._crane.masses(afloat.true_pose)[0]
+        _, self._x_m, self._y_m, self._z_m = self._boom.masses(afloat.true_pose)[0]
         self._resting = driver.resting
         self._tip_heights_m = 0.0, 0.0
         self.swing_t_m = (0.0, 0.0)
@@ -180,7 +184,7 @@ class Coupling:
         if pose[:2] == self._posed:
             return 0.0, 0.0
         self._posed, was_x_m, was_y_m = pose[:2], self._x_m, self._y_m
-        _, self._x_m, self._y_m, self._z_m = self._crane.masses(pose)[0]
+        _, self._x_m, self._y_m, self._z_m = self._boom.masses(pose)[0]
         self._arm_m, self._height_m = self._x_m - self._lcf_m, self._z_m - self._axis_m
         return self._y_m - was_y_m, self._x_m - was_x_m
 
@@ -208,7 +212,7 @@ class Coupling:
         heel_deg = self._heel_per_t_m * self._y_m * self._factor
         trim_deg = self._trim_per_t_m * self._arm_m * self._factor
         turn_m = self._drop_m(heel_deg * self.calm.roll.follows, trim_deg * self.calm.pitch.follows)
-        return heel_deg, trim_deg, max(turn_m, 0.0) + self._m_per_t * self._factor
+        return heel_deg, trim_deg, greater(turn_m, 0.0) + self._m_per_t * self._factor
 
     def _pull(
         self, wire: Wire, heel_deg: float, trim_deg: float, draught_m: float
@@ -266,4 +270,4 @@ class Coupling:
         hangs = hook_t >= drive.wire.heavy_t - 1e-9 if drive.wire else not self._resting
         if hangs and self._ticks.number >= 2:  # it takes three heights to tell an acceleration
             up_m_s2 = (height_m - 2 * last_m + before_m) / self._ticks.tick_s**2
-            self.dynamic_hook_t += hook_t * max(up_m_s2 / GRAVITY_M_S2, -1.0)
+            self.dynamic_hook_t += hook_t * greater(up_m_s2 / GRAVITY_M_S2, -1.0)

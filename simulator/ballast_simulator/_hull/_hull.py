@@ -57,7 +57,7 @@ class HullMotion:
         if outer:
             self.heel_deg, self.trim_deg, self.draught_m = outer.start(self._loading())
             self._heel.angle_deg, self._trim.angle_deg = self.heel_deg, self.trim_deg
-        self._tell_water()
+        water.float_at(self.heel_deg, self.trim_deg, self.draught_m)
         ticks.begin(HULL, self._run())
 
     @property
@@ -93,13 +93,8 @@ class HullMotion:
                 draught_m = self._follow(self._outer)
             self.heel_deg, self.trim_deg = self._heel.angle_deg, self._trim.angle_deg
             self.draught_m = draught_m
-            self._tell_water()
+            self._water.float_at(self.heel_deg, self.trim_deg, draught_m)
             yield ticks.next
-
-    def _tell_water(self) -> None:
-        water = self._water
-        water.heel_deg, water.trim_deg = self.heel_deg, self.trim_deg
-        water.draught_m = self.draught_m
 
     def _loading(self) -> HullLoading:
         mass_t, x_t_m, y_t_m, z_t_m, surface_t_m, _ = self.afloat.sums()

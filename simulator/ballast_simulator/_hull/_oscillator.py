@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ballast_core._model import Floats
+from ballast_core._model import Floats, greater
 from ballast_simulator._pipework import GRAVITY_M_S2
 
 Phasors = NDArray[np.complex128]
@@ -44,7 +44,7 @@ class Oscillator:
     def tune(self, period_s: float) -> None:
         natural, tick_s = math.tau / period_s, self._tick_s
         decay = self._damping * natural
-        damped = natural * math.sqrt(max(1 - self._damping**2, 1e-12))
+        damped = natural * math.sqrt(greater(1 - self._damping**2, 1e-12))
         fade = math.exp(-decay * tick_s)
         cos, sin = fade * math.cos(damped * tick_s), fade * math.sin(damped * tick_s) / damped
         self._matrix = (cos + decay * sin, sin, -natural * natural * sin, cos - decay * sin)

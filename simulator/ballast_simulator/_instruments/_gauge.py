@@ -1,6 +1,7 @@
 """One instrument, and the damping that some have."""
 
 import math
+from itertools import repeat
 
 import numpy as np
 
@@ -23,13 +24,13 @@ class Gauge:
         self._ticks = ticks
         self._faults = faults
         self._name = name
-        self._noise, self._draw = noise, ticks.noise(f"noise of {name}") if noise else float
+        self._noise, self._draws = noise, ticks.noise(f"noise of {name}") if noise else repeat(0.0)
         self._per_unit = 1 / resolution if resolution > 1e-12 else 0.0
         self._spikes: dict[int, np.random.Generator] = {}
         self.last: float | None = None
 
     def read(self, true: float) -> float | None:
-        value = true + self._noise * self._draw()
+        value = true + self._noise * next(self._draws)
         if self._per_unit:
             value = round(value * self._per_unit) / self._per_unit
         if self._name in self._faults.sensors:

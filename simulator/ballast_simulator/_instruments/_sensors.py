@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 
-from ballast_core._model import SECOND_HEEL, greater
+from ballast_core._model import SECOND_HEEL, greater, rounded
 from ballast_core.vessel import Scenario, Ship
 from ballast_core.wire import (
     AttitudeTelemetry,
@@ -16,6 +16,7 @@ from ballast_core.wire import (
     TanksTelemetry,
     Watchdog,
 )
+from ballast_core.wire._messages import series
 from ballast_simulator._crane import CraneDrive
 from ballast_simulator._events import SENSORS, Faults, Process, Ticks
 from ballast_simulator._hull import HullMotion
@@ -82,6 +83,9 @@ class Instruments:
         self._pumps = {name: p for name, p in self._pumping.pumps.items() if not p.gravity}
         self._flow_share, self._metered = spec.flow_noise_share, habits.flow_meters
         self._flow_noise = {name: ticks.noise(f"flow of {name}") for name in self._pumps}
+        self._crane_message, self._tanks_message = series(CraneTelemetry), series(TanksTelemetry)
+        self._attitude_message = series(AttitudeTelemetry)
+        self._pumps_message, self._running = series(PumpsTelemetry), series(PumpState)
         streams = (
             (spec.attitude_hz, self._read_attitude),
             (spec.tanks_hz, self._read_tanks),
@@ -111,15 +115,17 @@ class Instruments:
             turn = math.tau * time_s / habits.hook_variation_period_s + self._hook_phase
             hook_t *= 1 + habits.hook_variation_share * math.sin(turn)
         slew_deg = self._slew.read(pose[0])
-        return CraneTelemetry(
+        return self._crane_message(
             run=self._run,
             seq=seq,
             time_s=time_s,
             emergency_stop=self._faults.emergency_stop,
+            emergency_stop_known=True,
             power_ok=self._faults.power_ok,
+            inhibited=None,
             controller_run=self._crane_watchdog.controller_run(time_s),
             # Twice, because a hair below zero wraps to 360 exactly.
-            slew_deg=None if slew_deg is None else round(slew_deg % 360, 9) % 360,
+            slew_deg=None if slew_deg is None else rounded(slew_deg % 360, 1e9) % 360,
             radius_m=self._radius.read(pose[1]),
             hook_t=self._hook.read(hook_t),
             slew_demand_deg_s=demand[0],
@@ -136,7 +142,7 @@ class Instruments:
             heel_deg = was_heel_deg + gain * (heel_deg - was_heel_deg)
             trim_deg = was_trim_deg + gain * (trim_deg - was_trim_deg)
             self._damped_deg = heel_deg, trim_deg
-        return AttitudeTelemetry(
+        return self._attitude_message(
             run=self._run,
             seq=seq,
             time_s=time_s,
@@ -148,7 +154,7 @@ class Instruments:
     def _read_tanks(self, seq: int, time_s: float) -> Message:
         contents_t = self._water.contents_t
         routes = (p.route for p in self._pumping.pumps.values() if p.route and p.flow_m3_h)
-        return TanksTelemetry(
+        return self._tanks_message(
             run=self._run,
             seq=seq,
             time_s=time_s,
@@ -161,30 +167,35 @@ class Instruments:
         valves = self._pumping.openings.copy()
         for name, opening in valves.items():
             if opening != 1.0:
-                valves[name] = round(opening, 6)
-        return PumpsTelemetry(
+                valves[name] = rounded(opening, 1e6)
+        return self._pumps_message(
             run=self._run,
             seq=seq,
             time_s=time_s,
             emergency_stop=self._faults.emergency_stop,
+            emergency_stop_known=True,
             power_ok=self._faults.power_ok,
+            inhibited=None,
             controller_run=self._pump_watchdog.controller_run(time_s),
+            valid=True,
             pumps={name: self._read_pump(name, pump) for name, pump in self._pumps.items()},
             valves=valves,
+            unseen_pumps=(),
+            unseen_valves=(),
         )
 
     def _read_pump(self, name: str, pump: PumpDrive) -> PumpState:
         tripped = name in self._faults.tripped_pumps
         if pump.route is None:
             return self._stopped[tripped]
-        error = self._flow_share * self._flow_noise[name]()
-        flow_m3_h = round(greater(0.0, pump.flow_m3_h * (1 + error)) * 100) / 100
-        return PumpState(
+        error = self._flow_share * next(self._flow_noise[name])
+        flow_m3_h = rounded(greater(0.0, pump.flow_m3_h * (1.0 + error)), 100.0)
+        return self._running(
             source=pump.route[0],
             destination=pump.route[1],
             running=True,
-            reverse=pump.reverse,
-            speed=pump.speed,
             tripped=tripped,
             flow_m3_h=flow_m3_h if self._metered else None,
+            reverse=pump.reverse,
+            speed=pump.speed,
         )

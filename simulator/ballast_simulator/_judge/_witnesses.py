@@ -29,10 +29,10 @@ class Obedience:
 
     def watch(self, time_s: float, command: Command | None) -> None:
         """`command` is what the drive obeys in the tick that starts at `time_s`."""
-        self.expiries += self._in_force and command is None
-        self._in_force = command is not None
         if command is None:
+            self.expiries, self._in_force = self.expiries + self._in_force, False
             return
+        self._in_force = True
         newest, age_s = self._newest, time_s - command.plant_time_s
         fresh = -0.01 < age_s < lesser(command.valid_for_s, _LONGEST_VALID_S) - 1e-9
         superseded = newest is not None and newest.run == command.run and newest.seq > command.seq

@@ -3,6 +3,7 @@
 import math
 
 from ballast_core._model import Pump as PumpSpec
+from ballast_core._model import greater
 from ballast_core.vessel import Scenario
 from ballast_core.wire import LineUp
 from ballast_simulator._events import DRIVES, Faults, Process, Ticks
@@ -36,7 +37,7 @@ class PrivatePipes:
         """Take up those of the line-ups that are possible, and return them."""
         possible = {name: each for name, each in asked.items() if self._possible(name, each)}
         ends = (end for each in possible.values() for end in (each.source, each.destination))
-        self.valves.named = dict.fromkeys(ends)
+        self.valves.named = dict.fromkeys(ends, 1.0)
         for name, pump in self._pumps.items():
             pump.held = name in possible
             if line_up := possible.get(name):
@@ -102,23 +103,27 @@ class _LonePump(PumpDrive):
     def _deliver(self, route: tuple[str, str]) -> Process:
         spec, water, tick_s = self.spec, self._water, self._ticks.tick_s
         source, destination = water.index[route[0]], water.index[route[1]]
-        notch, efficiency = tick_s / spec.ramp_s if spec.ramp_s else 1.0, spec.efficiency
+        notch = tick_s / spec.ramp_s if spec.ramp_s else 1.0
         self.route, ramp, share, against_m = route, 0.0, 0.0, math.nan
         while self.route:
-            driven = self.switch(self._may_run(route))
-            ramp, before = ramp if ramp == driven else towards(ramp, float(driven), notch), share
-            share, self.delivering = ramp, ramp == 1
-            if not driven:  # a valve that shuts faster than the pump slows throttles it
-                share = min(ramp, *(self._openings.get(end, 0.0) for end in route))
-            static_m = water.level_m(destination) - water.level_m(source)
-            if static_m != against_m:  # levels are renewed once a second
+            before = share
+            if not (self._may_run(route) and self.driven and self.delivering):
+                driven = self.switch(self._may_run(route))
+                ramp = share = towards(ramp, float(driven), notch)
+                self.delivering = ramp == 1.0
+                if not driven:  # a valve that shuts faster than the pump slows throttles it
+                    share = min(ramp, *(self._openings.get(end, 0.0) for end in route))
+            static_m = water.levels_m[destination] - water.levels_m[source]
+            if static_m != against_m:  # the tanks' levels are renewed once a second
                 against_m, curve_m3_h = static_m, spec.flow_against_m3_h(static_m)
-                head_m = max(0.0, spec.shutoff_head_m - spec.droop * curve_m3_h * curve_m3_h)
+                head_m = greater(0.0, spec.shutoff_head_m - spec.droop * curve_m3_h * curve_m3_h)
+                kwh_t = GRAVITY_M_S2 * head_m / spec.efficiency / 3600
             full_m3_h = curve_m3_h * self._factor * self._faults.pump_shares.get(self.name, 1.0)
-            wanted_t = full_m3_h * (before + share) / 2 * self._tonnes_per_m3_h
-            moved_t = water.pump(source, destination, wanted_t)
+            wanted_t = full_m3_h * (before + share) * 0.5 * self._tonnes_per_m3_h
+            moved_t = water.flow(source, destination, wanted_t)
             self.flow_m3_h = full_m3_h * share * moved_t / wanted_t if moved_t else 0.0
-            self.energy_kwh += moved_t * GRAVITY_M_S2 * head_m / efficiency / 3600
+            water.pumped_t += moved_t
+            self.energy_kwh += moved_t * kwh_t
             if not ramp:
                 self.route = None
             yield self._ticks.next
@@ -130,8 +135,8 @@ class _LonePump(PumpDrive):
             self.lined_up = None  # its valves have shut, or are now another pump's
         elif opening:
             water = self._water
-            low, high = sorted(ends, key=lambda end: water.level_m(water.index[end]))
-            fall_m = water.level_m(water.index[high]) - water.level_m(water.index[low])
+            low, high = sorted(ends, key=lambda end: water.levels_m[water.index[end]])
+            fall_m = water.levels_m[water.index[high]] - water.levels_m[water.index[low]]
             flow_m3_h = self.spec.flow_m3_h * opening * math.sqrt(fall_m / self.spec.shutoff_head_m)
             wanted_t = flow_m3_h * self._tonnes_per_m3_h
             moved_t = water.flow(water.index[high], water.index[low], wanted_t)

@@ -58,12 +58,12 @@ class Pumping:
         return self._pipes.strays.first_s
 
     def _run(self) -> Process:
-        last: list[tuple[str, LineUp]] = []
+        last: dict[str, LineUp] = {}
         while True:
             obeyed = None if self._faults.halted else self.command
             asked = obeyed.line_ups if obeyed else {}
-            if (listed := list(asked.items())) != last:
-                last = listed
+            if asked != last:
+                last = asked.copy()
                 self._line_up(asked)
             if self._faults.power_ok:
                 self._pipes.stroke()

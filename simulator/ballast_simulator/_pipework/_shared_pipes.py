@@ -83,7 +83,7 @@ class SharedPipes:
             if line_up.running:
                 speed = max(line_up.speed, drive.spec.min_speed) if drive.spec else 1.0
                 drive.aim = -speed if line_up.reverse else speed
-        self.valves.named = dict.fromkeys(named)
+        self.valves.named = dict.fromkeys(named, 1.0)
         return taken
 
     def _from_outputs(self, asked: dict[str, LineUp], valves: list[str]) -> dict[str, LineUp]:

@@ -19,7 +19,8 @@ class ValveBank:
         self._notches = {name: tick_s / s if s else 1.0 for name, s in strokes_s.items()}
         self._faults = faults
         self._moving: dict[str, bool] = {}
-        self.named: dict[str, None] = {}  # a set whose order does not vary between processes
+        self.named: dict[str, float] = {}
+        """The valves to hold open, each with an opening of 1."""
         self.openings: dict[str, float] = {}
         """Every valve that is not shut."""
         self.strokes = 0
@@ -29,7 +30,7 @@ class ValveBank:
         """Move them for one tick, and return whether any moved."""
         openings, named, stuck = self.openings, self.named, self._faults.stuck_valves
         was_moving, self._moving = self._moving, {}
-        if not stuck and openings == dict.fromkeys(named, 1.0):
+        if not stuck and openings == named:
             return False
         for name in {**named, **openings, **stuck}:
             opening, aim = openings.get(name, 0.0), float(name in named)

@@ -24,6 +24,7 @@ from ballast_controller.control._tuning import (
     WINCH_FACTOR,
     response_s,
 )
+from ballast_core._model import clamp, greater, lesser
 from ballast_core.vessel import Pose, Scenario
 from ballast_core.wire import CraneTelemetry
 
@@ -61,6 +62,7 @@ class CraneWatch:
             for name, speed, band in zip(AXES, crane.max_rates, self.noise_bands, strict=True)
         ]
         self._motions = [AxisMotion(speed, crane.ramp_s, least_share) for speed in crane.max_rates]
+        self._axes = list(zip(self._readings, self._motions, strict=True))
         self._smooth = [math.nan] * 3
         self._levers = [0.0, 0.0, 0.0]
         self._wired = [False, False, False]
@@ -70,6 +72,7 @@ class CraneWatch:
         self._loss = LossWatch(sensors.attitude_hz)
         self.feel = self._loss.feel
         self._load: Load = "resting"
+        self._slack_s = -math.inf
         self._unlowered_t = self._load_lost_t = self._hook_step_t = self._pumped_t_s = 0.0
         self._wanted: Directions = (0, 0, 0)
         self._turns_deg_t = (0.0, 0.0)
@@ -111,14 +114,18 @@ class CraneWatch:
     def read(self, message: CraneTelemetry, now_s: float, permit: Speeds | None) -> None:
         """`permit` is the one in force, or None while the crane does not obey this controller."""
         before, self.latest = self.latest, message
-        span_s = message.time_s - before.time_s if before and before.run == message.run else 0.0
-        if span_s > max(BLIND_S, 2.5 * self._period_s):
+        sent_s = message.time_s
+        span_s = sent_s - before.time_s if before and before.run == message.run else 0.0
+        if span_s > BLIND_S and span_s > 2.5 * self._period_s:
             permit = None
-        readings = self._valid_readings(message)
+        (slew_deg, radius_m, hook_t), times_s = (
+            self._valid_readings(message),
+            (now_s, sent_s, span_s),
+        )
         self._read_levers(message, now_s)
-        for k in (0, 1):
-            self._read_axis(k, readings[k], (now_s, message.time_s, span_s), permit)
-        self._read_hook(readings[_HOOK], (now_s, message.time_s, span_s), permit)
+        self._read_axis(0, slew_deg, times_s, permit)
+        self._read_axis(1, radius_m, times_s, permit)
+        self._read_hook(hook_t, times_s, permit)
         self.directions = self._way(0, now_s), self._way(1, now_s), self._way(_HOOK, now_s)
         self._update_pose()
 
@@ -127,25 +134,26 @@ class CraneWatch:
         if slew_deg is not None and self.pose is None:
             # An encoder's 359.98° is the lift's -0.02°: count turns as the scenario does.
             slew_deg += 360 * round((self._start.slew_deg - slew_deg) / 360)
-        radius_m = _within(message.radius_m, 0.0, 2 * self._reach_m)
-        return slew_deg, radius_m, _within(message.hook_t, -self._swl_t, 3 * self._swl_t)
+        radius_m = _within(message.radius_m, 0.0, 2.0 * self._reach_m)
+        return slew_deg, radius_m, _within(message.hook_t, -self._swl_t, 3.0 * self._swl_t)
 
     def _read_levers(self, message: CraneTelemetry, now_s: float) -> None:
         """A lever counts as wired once it has been pushed: one that is not sends zeros."""
         demands = message.slew_demand_deg_s, message.luff_demand_m_s, message.hook_demand_t_s
+        known = message.levers_known
         for k, demand in enumerate(demands):
             share = demand / self._full_speeds[k]
-            if message.levers_known and abs(share) > LEVER_DEAD_SHARE:
-                self._levers[k], self._wired[k] = min(max(share, -1.0), 1.0), True
+            if known and abs(share) > LEVER_DEAD_SHARE:
+                self._levers[k], self._wired[k] = clamp(share, -1.0, 1.0), True
                 self._released_s[k] = now_s
             else:
                 self._levers[k] = 0.0
-                self._wired[k] = self._wired[k] and message.levers_known
+                self._wired[k] = self._wired[k] and known
 
     def _way(self, k: int, now_s: float) -> int:
         lever, motion = self._levers[k], self._motions[k]
         if lever:
-            return 1 if lever > 0 else -1
+            return 1 if lever > 0.0 else -1
         # A crane that coasts is not driven, nor is a winch whose load the ship's motion changes.
         coasting = motion.moved_s - self._released_s[k] < self._coasting_s
         if self._wired[k] and (coasting or k == _HOOK or not motion.sustained):
@@ -178,24 +186,20 @@ class CraneWatch:
             motion.release()
         else:
             self._expect(k, permit, span_s, band, self._late_s + SCAN_S)
-            moved = math.copysign(max(abs(reading.change) - slack, 0.0), reading.change)
-            motion.police(moved, permit[k], (span_s, self._late_s, 0.0), 2 * band, now_s)
-        missing = motion.overdue and self._wired[k]
-        reading.stuck = missing or self._frozen(k)
+            moved = (
+                reading.change - clamp(reading.change, -slack, slack) if slack else reading.change
+            )
+            motion.police(moved, permit[k], (span_s, self._late_s, 0.0), 2.0 * band, now_s)
+        reading.stuck = (motion.overdue and self._wired[k]) or _frozen(reading, motion)
 
     def _expect(self, k: int, permit: Speeds, span_s: float, band: float, late_s: float) -> None:
         lever = self._levers[k] * self._full_speeds[k]
         way = lever or (0 if self._wired[k] else self._wanted[k])
         if way:
-            allowed = permit[k][way < 0]
+            allowed = permit[k][way < 0.0]
             self._motions[k].expect(abs(lever) if lever else None, allowed, span_s, band, late_s)
         else:
             self._motions[k].forgive()
-
-    def _frozen(self, k: int) -> bool:
-        """A frozen reading matters once its axis may have moved, and until it changes."""
-        reading = self._readings[k]
-        return reading.frozen and (reading.stuck or self._motions[k].offered > reading.noise_band)
 
     def _read_hook(
         self, value_t: float | None, times_s: tuple[float, ...], permit: Speeds | None
@@ -203,31 +207,36 @@ class CraneWatch:
         now_s, sent_s, span_s = times_s
         reading, motion, mean = self._readings[_HOOK], self._motions[_HOOK], self._mean
         band_t, first = self.noise_bands[_HOOK], math.isnan(reading.raw)
-        load_t = 0.0 if first else max(mean.mean_t, reading.value)
-        swing_t = max(self._variation * load_t, 1.5 * mean.amplitude_t)
-        scan_s = span_s + min(reading.held_s, SCAN_S)
-        slack_t = HOOK_SLACK_SHARE * self._swl_t + swing_t * min(HOOK_FASTEST_RAD_S * scan_s, 2.0)
+        load_t = 0.0 if first else greater(mean.mean_t, reading.value)
+        swing_t = greater(self._variation * load_t, 1.5 * mean.amplitude_t)
+        scan_s = span_s + lesser(reading.held_s, SCAN_S)
+        swung_t = swing_t * lesser(HOOK_FASTEST_RAD_S * scan_s, 2.0)
+        slack_t = HOOK_SLACK_SHARE * self._swl_t + swung_t
         if reading.held_s > SCAN_S + self._period_s:
             slack_t += 1.5 * motion.offered + 2 * mean.amplitude_t
-        lowering = min(self._wanted[_HOOK], self._levers[_HOOK]) < 0
+        lowering = self._wanted[_HOOK] < 0 or self._levers[_HOOK] < 0.0
         snatching = (lowering or self._load != "hanging") and (self.seaway or self._heaving)
         reading.may_slacken = lowering or snatching
-        slack_t += snatching * SNATCH_SHARE * self._heaviest_t
+        snatch_t = SNATCH_SHARE * self._heaviest_t
+        slack_t += snatch_t if snatching else 0.0
         was_t = reading.value
         reading.read(value_t, now_s, sent_s, slack_t + self._hook_step_t, at_rest=not motion.way)
         # A wave seldom takes a whole load off the hook between two readings, so that is a jump.
         gone_t = was_t - reading.value
-        if not lowering and gone_t > max(DROPPED_SHARE * was_t, SNATCH_SHARE * self._heaviest_t):
+        if gone_t > snatch_t and gone_t > DROPPED_SHARE * was_t and not lowering:
             reading.jump, reading.jumped_s, reading.value = -gone_t, now_s, was_t
-        # A resting load that comes onto the hook faster than any winch can take it is a wave's.
-        winched_t = WINCH_FACTOR * self._full_speeds[_HOOK] * scan_s + slack_t + band_t
-        # So is one that has come and gone with the sea, which a lull in the roll does not end.
-        surging = self.seaway and mean.amplitude_t > AS_DECLARED_SHARE * self._heaviest_t
-        self._heaving |= self._load != "hanging" and (surging or reading.value - was_t > winched_t)
+        if reading.jumped_s < math.inf and (self.seaway or self._heaving):
+            self._follow_bounce(now_s)
+        if self._load != "hanging":
+            # A resting load that comes onto the hook faster than any winch can take it is a wave's.
+            winched_t = WINCH_FACTOR * self._full_speeds[_HOOK] * scan_s + slack_t + band_t
+            # So is one that has come and gone with the sea, which a lull in the roll does not end.
+            surging = self.seaway and mean.amplitude_t > AS_DECLARED_SHARE * self._heaviest_t
+            self._heaving |= surging or -gone_t > winched_t
         if value_t is None:
             motion.release()
             return
-        self._hook_step_t = max(abs(reading.change), self._hook_step_t * (1 - span_s / 30))
+        self._hook_step_t = greater(abs(reading.change), self._hook_step_t * (1.0 - span_s / 30))
         if first:
             self._start_load(value_t, now_s)
         self._check_loss(now_s, span_s)
@@ -244,12 +253,24 @@ class CraneWatch:
             pumped_t_s = PUMPED_LOAD_FACTOR * self._pumped_t_s
             up, down = (WINCH_FACTOR * speed + pumped_t_s for speed in permit[_HOOK])
             slack_t = 2 * (band_t + swing_t) + HOOK_SLACK_SHARE * self._swl_t
-            slack_t += snatching * SNATCH_SHARE * self._heaviest_t
+            slack_t += snatching * snatch_t
             spans_s = span_s, late_s + mean.lag_s / 2, LONGEST_HEAVE_S
             motion.police(mean.mean_t - before_t, (up, down), spans_s, slack_t, now_s)
         # A slack wire may well read a steady zero.
-        reading.stuck = self._frozen(_HOOK) and reading.value != 0
+        reading.stuck = _frozen(reading, motion) and reading.value != 0
         self._name_load(now_s)
+
+    def _follow_bounce(self, now_s: float) -> None:
+        """A wire that goes slack and bears its load again within a wave is no failed sensor."""
+        reading = self._readings[_HOOK]
+        if abs(reading.raw) < LIGHT_HOOK_SHARE * self._swl_t:
+            self._slack_s = now_s
+        elif (
+            reading.jumped_s <= self._slack_s
+            and now_s - reading.jumped_s < LONGEST_HEAVE_S
+            and reading.raw > -DROPPED_SHARE * reading.jump > 0.0
+        ):
+            reading.accept()
 
     def _start_load(self, reading_t: float, now_s: float) -> None:
         """One reading may be anywhere in its swing, so a declared load that fits it is better."""
@@ -273,13 +294,14 @@ class CraneWatch:
         reading, mean = self._readings[_HOOK], self._mean
         # The mean lags behind a set-down. Only a fall that outruns any winch is missing.
         lowered_t = self._unlowered_t - WINCH_FACTOR * self._full_speeds[_HOOK] * span_s
-        self._unlowered_t = reading.value if reading.may_slacken else max(reading.value, lowered_t)
-        load_t = min(mean.mean_t, self._unlowered_t)
+        hung = not reading.may_slacken
+        self._unlowered_t = greater(reading.value, lowered_t) if hung else reading.value
+        load_t = lesser(mean.mean_t, self._unlowered_t)
         missing_t = load_t - reading.raw
         # Unless the winch or the sea may be setting it down, a load cannot go over a few readings.
         sudden = reading.jumped_s < math.inf or self._loss.suspected
-        hung = not reading.may_slacken
-        low = missing_t > max(load_t / 3, 2 * mean.amplitude_t, LIGHT_HOOK_SHARE * self._swl_t)
+        low = missing_t > LIGHT_HOOK_SHARE * self._swl_t
+        low = low and missing_t > max(load_t / 3, 2.0 * mean.amplitude_t)
         turns_deg = None
         if low and (sudden or hung):
             turns_deg = -missing_t * self._turns_deg_t[0], -missing_t * self._turns_deg_t[1]
@@ -302,14 +324,14 @@ class CraneWatch:
     def _update_pose(self) -> None:
         slew_deg, radius_m = self._readings[0].value, self._readings[1].value
         if not math.isnan(slew_deg + radius_m + self._mean.mean_t):
-            self.pose = Pose(slew_deg, radius_m, max(self._mean.mean_t, 0.0))
+            self.pose = Pose(slew_deg, radius_m, greater(self._mean.mean_t, 0.0))
 
     def report(self, now_s: float, findings: Findings) -> None:
         if self._load_lost_t:
             findings["hook_load_lost", None] = f"{self._load_lost_t:.0f} t"
             self._load_lost_t = 0.0
         self.blind = False
-        for reading, motion in zip(self._readings, self._motions, strict=True):
+        for reading, motion in self._axes:
             self.blind |= reading.report(now_s, findings)
             if motion.too_fast(now_s):
                 findings["permit_ignored", reading.name] = ""
@@ -318,6 +340,11 @@ class CraneWatch:
         for k in range(3):
             self._accept(k, 0.0)
         self._update_pose()
+
+
+def _frozen(reading: AxisReading, motion: AxisMotion) -> bool:
+    """A frozen reading matters once its axis may have moved, and until it changes."""
+    return (reading.stuck or motion.offered > reading.noise_band) and reading.frozen
 
 
 def _within(reading: float | None, least: float, most: float) -> float | None:

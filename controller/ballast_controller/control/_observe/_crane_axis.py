@@ -16,6 +16,7 @@ from ballast_controller.control._tuning import (
     SCAN_S,
     SPIKE_SHOWN_S,
 )
+from ballast_core._model import greater, lesser
 
 
 class AxisReading:
@@ -23,6 +24,7 @@ class AxisReading:
 
     def __init__(self, name: str, full_speed: float, noise_band: float, period_s: float) -> None:
         self.name, self.noise_band = name, noise_band
+        self._wraps = name == "slew"
         self.value = self.raw = math.nan
         self.change = 0.0
         """What the last reading added to `value`."""
@@ -43,8 +45,11 @@ class AxisReading:
     @property
     def frozen(self) -> bool:
         """Whether a reading that noise never let rest has stopped changing."""
-        most_s = max(FROZEN_S, FROZEN_HOLDS * self._longest_hold_s)
-        return self.held_s > most_s and self._turns >= RESTLESS_TURNS
+        return (
+            self.held_s > FROZEN_S
+            and self.held_s > FROZEN_HOLDS * self._longest_hold_s
+            and self._turns >= RESTLESS_TURNS
+        )
 
     def read(
         self, reading: float | None, now_s: float, sent_s: float, slack: float, *, at_rest: bool
@@ -59,15 +64,16 @@ class AxisReading:
             self.raw = self.value = reading
             self._read_s = sent_s
         change = reading - self.raw
-        if self.name == "slew":
+        if self._wraps:
             change = (change + 180.0) % 360.0 - 180.0
         span_s, self._read_s = abs(sent_s - self._read_s), sent_s
         if abs(change) < 1e-9:
             self.held_s += span_s
             return
         self._note_noise(change, at_rest=at_rest)
-        span_s += min(self.held_s, SCAN_S)
-        self.held_s, self.raw = 0.0, self.raw + change
+        if self.held_s:
+            span_s, self.held_s = span_s + lesser(self.held_s, SCAN_S), 0.0
+        self.raw += change
         possible = 1.5 * (self._full_speed * span_s + self.noise_band) + slack
         if abs(change) > possible:
             self._note_jump(change, possible, now_s)
@@ -82,7 +88,7 @@ class AxisReading:
         if self.held_s > self._longest_hold_s and not self.stuck:
             self._longest_hold_s = self.held_s
         # A coarse sensor flickers by one step at a boundary, and rests anywhere else.
-        if at_rest and change * self._last_change < 0 and size > 1.5 * self._least_step:
+        if at_rest and change * self._last_change < 0.0 and size > 1.5 * self._least_step:
             self._turns += 1
         self._last_change = change
 
@@ -127,16 +133,24 @@ class _RecentPeak:
     """The largest value of the last few seconds."""
 
     def __init__(self) -> None:
+        self._last = self._last_s = 0.0
         self._falling: deque[tuple[float, float]] = deque()
+        """Earlier values that are larger than the last, each with the time that it was seen."""
 
     def add(self, value: float, now_s: float, memory_s: float) -> float:
         falling = self._falling
-        while falling and falling[-1][1] <= value:
-            falling.pop()
-        falling.append((now_s, value))
-        while now_s - falling[0][0] > memory_s:
+        if value < self._last:
+            falling.append((self._last_s, self._last))
+        elif value > self._last:
+            while falling and falling[-1][1] <= value:
+                falling.pop()
+        self._last, self._last_s = value, now_s
+        while falling:
+            seen_s, peak = falling[0]
+            if now_s - seen_s <= memory_s:
+                return peak
             falling.popleft()
-        return falling[0][1]
+        return value
 
 
 class AxisMotion:
@@ -173,7 +187,7 @@ class AxisMotion:
         """Note each travel of more than `band`."""
         travel = value - self._anchor
         if abs(travel) > band:
-            way, took_s = (1 if travel > 0 else -1), max(now_s - self.moved_s, 1e-3)
+            way, took_s = (1 if travel > 0 else -1), greater(now_s - self.moved_s, 1e-3)
             if way == self.way and 0 < self._fastest <= 1.1 * self._permit:
                 # It ran under no more than this permit, so its dead band is narrower.
                 share = self._fastest / self._full_speed
@@ -182,13 +196,13 @@ class AxisMotion:
             self.travelled = abs(travel) + self.travelled * self.sustained
             self.way = self.last_way = way
             self.moved_s = now_s
-            self._moving_until_s = now_s + min(max(2 * took_s, MOVING_S[0]), MOVING_S[1])
+            self._moving_until_s = now_s + lesser(greater(2 * took_s, MOVING_S[0]), MOVING_S[1])
             self.restart(value)
         elif math.isnan(travel):
             self._anchor = value
         elif now_s > self._moving_until_s:
             # Noise must not complete a travel that ended just short of being noted.
-            self.way, self._anchor = 0, self._anchor + travel * span_s / (3 * MOVING_S[1])
+            self.way, self._anchor = 0, self._anchor + travel * span_s / (3.0 * MOVING_S[1])
 
     def restart(self, value: float) -> None:
         self._anchor, self.overdue = value, False
@@ -202,18 +216,20 @@ class AxisMotion:
 
         Travel that could not hide in the noise is missing once it has had `late_s` to show.
         """
-        wanted = min(permit, self._full_speed if lever is None else lever)
-        speed = self._speed_offered = min(wanted, self._speed_offered + self._acceleration * span_s)
+        wanted = lesser(permit, self._full_speed if lever is None else lever)
+        speed = self._speed_offered = lesser(
+            wanted, self._speed_offered + self._acceleration * span_s
+        )
         self.offered, self._permit = self.offered + speed * span_s, permit
         share = wanted / self._full_speed
         if share >= self._sure_share - 1e-4:  # permits are rounded
             self._due += speed * span_s
         elif self._learns and speed and wanted == permit:
             self._declined, self._declined_share = self._declined + speed * span_s, share
-        if self._due > 3 * band:
+        if self._due > 3.0 * band:
             self._due_for_s += span_s
             self.overdue = self._due_for_s > late_s
-        if self._declined > 3 * band:
+        if self._declined > 3.0 * band:
             self._declined_for_s += span_s
             if self._declined_for_s > late_s:
                 # Too slow for this drive: from now on it is paced by stop and go.
@@ -235,8 +251,7 @@ class AxisMotion:
         `spans_s` are this reading's, the drive's response, and the least that an excess must last.
         """
         span_s, late_s, lasting_s = spans_s
-        braking, creep = self._acceleration * span_s / 2, self._full_speed / 200
-        most = slack + self._full_speed / 2
+        braking, creep = self._acceleration * span_s * 0.5, self._full_speed * 0.005
         for side in (0, 1):
             recent = self._peaks[side].add(permit[side], now_s, late_s)
             allowed = self._allowed[side] - braking
@@ -245,9 +260,9 @@ class AxisMotion:
                 self._fastest = allowed
             excess = self._excess[side] + (-moved if side else moved)
             excess -= (OVERSPEED_SHARE * allowed + creep) * span_s
-            if excess <= 0:
+            if excess <= 0.0:
                 self._within_s[side] = now_s
-            elif excess > most:
+            elif excess > (most := slack + self._full_speed / 2):
                 excess = most
                 if now_s - self._within_s[side] >= lasting_s:
                     self.overspeed_s = now_s

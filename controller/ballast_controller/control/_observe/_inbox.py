@@ -39,24 +39,29 @@ class _Stream:
         self._stated_s, self._slowest_s = max(BLIND_S, MISSED_PERIODS / rate_hz), slowest_s
         self._gap_s = slowest_s
         self.limit_s = self._limit_s()
-        self.latest: Message | None = None
+        self._run, self._seq, self._sent_s = "", 0, 0.0
+        """Of the latest message."""
         self.fresh_until_s = -math.inf
         self.rival_until_s = -math.inf
         self._least_lag_s = math.inf
         self._heard_s = 0.0
         self._other_run, self._other_since_s = "", 0.0
 
+    @property
+    def heard(self) -> bool:
+        return bool(self._run)
+
     def objection(self, message: Message, now_s: float, *, armed: bool) -> str | None:
         """Why `message` must be dropped. If there is no reason, it becomes the latest."""
-        latest, sent_s = self.latest, message.time_s
-        if latest is not None and message.run != latest.run:
-            if not self._may_take_over(message.run, now_s, armed):
+        run, seq, sent_s = message.run, message.seq, message.time_s
+        if run != self._run:
+            if self._run and not self._may_take_over(run, now_s, armed):
                 return "foreign"
             self._least_lag_s = math.inf
-        elif latest is not None and (message.seq <= latest.seq or sent_s < latest.time_s):
+        elif seq <= self._seq or sent_s < self._sent_s:
             return "repeated"
-        elif latest is not None and self._slowest_s:
-            gap_s = lesser(sent_s - latest.time_s, self._slowest_s)
+        elif self._slowest_s:
+            gap_s = lesser(sent_s - self._sent_s, self._slowest_s)
             self._gap_s = greater(gap_s, 0.8 * self._gap_s)
             self.limit_s = self._limit_s()
         lag_s = now_s - sent_s
@@ -65,12 +70,13 @@ class _Stream:
         age_s = lag_s - self._least_lag_s
         if age_s > self.limit_s:
             return "stale"
-        self.latest, self.fresh_until_s = message, now_s - age_s + self.limit_s
+        self._run, self._seq, self._sent_s = run, seq, sent_s
+        self.fresh_until_s = now_s - age_s + self.limit_s
         return None
 
     def _limit_s(self) -> float:
         """A slow sender may miss one message."""
-        return max(self._stated_s, 2 * self._gap_s + BLIND_S)
+        return greater(self._stated_s, 2 * self._gap_s + BLIND_S)
 
     def _may_take_over(self, run: str, now_s: float, armed: bool) -> bool:
         if now_s > self.fresh_until_s:
@@ -115,9 +121,9 @@ class Inbox:
         """The senders that lack fresh data, in words."""
         silent = []
         for topic, stream in self._streams.items():
-            if now_s > stream.fresh_until_s and (stream.latest or topic != self._optional):
+            if now_s > stream.fresh_until_s and (stream.heard or topic != self._optional):
                 silent.append(STREAMS[topic])
-                if stream.latest is not None or now_s - self._first_heard_s > DEVICES_START_S:
+                if stream.heard or now_s - self._first_heard_s > DEVICES_START_S:
                     findings["link_lost", topic] = ""
             if now_s < stream.rival_until_s:
                 findings["second_sender", topic] = ""

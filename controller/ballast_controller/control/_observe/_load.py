@@ -71,7 +71,7 @@ class MeanLoad:
         self._count += 1
         if self._count > _REBASE_READINGS:
             self._rebase()
-        self._sample_s += (span_s - self._sample_s) * (0.02 if span_s > 0 else 0.0)
+        self._sample_s += (span_s - self._sample_s) * (0.02 if span_s > 0.0 else 0.0)
         self._find_turn(reading_t, now_s)
         if self.amplitude_t and now_s - self._swung_s > 1.5 * self._swing_s:
             self.amplitude_t *= greater(1 - span_s / self._swing_s, 0.0)
@@ -79,24 +79,25 @@ class MeanLoad:
                 self.amplitude_t = 0.0
         # The window changes no faster than time passes, so the mean never steps back.
         wanted_s = self._swing_s if self.amplitude_t else 0.0
-        if seaway or now_s - self._rough_s < 2 * HOOK_PERIODS_S[1]:
+        if seaway or now_s - self._rough_s < 2.0 * HOOK_PERIODS_S[1]:
             wanted_s = greater(wanted_s, WAVE_PERIOD_S)
         self.lag_s += clamp(wanted_s - self.lag_s, -span_s / 2, span_s)
         mean_t, sums = reading_t, self._sums
-        count = min(round(self.lag_s / self._sample_s), (len(sums) - 1) // 2)
+        count = min(round(self.lag_s / self._sample_s), (len(sums) - 1) // 2) if self.lag_s else 0
         if count > 1:
             mean_t = (sums[-1] - 2 * sums[-1 - count] + sums[-1 - 2 * count]) / count**2
         change_t, most_t = mean_t - self.mean_t, self._fastest_t_s * span_s + self._band_t
         if abs(change_t) > most_t:
             mean_t, self._rough_s = self.mean_t + math.copysign(most_t, change_t), now_s
-        self._off_t = max(abs(reading_t - mean_t), self._off_t * (1 - span_s / WAVE_PERIOD_S), 0.0)
+        faded_t = self._off_t * (1.0 - span_s / WAVE_PERIOD_S)
+        self._off_t = greater(abs(reading_t - mean_t), faded_t)
         self.mean_t = mean_t
 
     def _find_turn(self, reading_t: float, now_s: float) -> None:
         beyond_t = (reading_t - self._extreme[1]) * (1 if self._rising else -1)
-        if beyond_t > 0:
+        if beyond_t > 0.0:
             self._extreme = now_s, reading_t
-        elif -beyond_t > max(1.5 * self._band_t, self.amplitude_t / 4):
+        elif -beyond_t > greater(1.5 * self._band_t, self.amplitude_t / 4):
             self._turns.append(self._extreme)
             self._rising, self._extreme = not self._rising, (now_s, reading_t)
             if len(self._turns) == 3:

@@ -6,6 +6,7 @@ from typing import Literal
 
 from ballast_controller.control._alarms import ALARMS, STREAMS, Findings, Key, Response
 from ballast_controller.control._tuning import HEALTHY_S
+from ballast_core._model import lesser
 from ballast_core.wire import Alarm
 
 Mode = Literal["standby", "active", "hold", "tripped"]
@@ -26,6 +27,7 @@ class Supervisor:
         self.healthy = False
         """Whether the data have been fit to act on for long enough."""
         self.alarms: tuple[Alarm, ...] = ()
+        self.crane_stopped = False
         self.waiting_for: str | None = None
         self.inhibited: str | None = None
         """Why a drive takes no commands, during which the operator cannot arm."""
@@ -35,10 +37,6 @@ class Supervisor:
         self._latched: Findings = {}
         self._raised: dict[Key, Alarm] = {}
         self._healthy_since_s = math.inf
-
-    @property
-    def crane_stopped(self) -> bool:
-        return any(alarm.response == "stop_crane" for alarm in self.alarms)
 
     @property
     def may_land(self) -> bool:
@@ -83,20 +81,24 @@ class Supervisor:
         for action in actions:
             self._obey(action)
         self._raise_alarms(now_s, findings)
-        if any(code == "second_controller" for code, _ in findings):
-            self.armed = False
-        blocking = [alarm for alarm in self.alarms if alarm.response in ("hold", "trip")]
-        cause = blocking[0].message if blocking else lacking
-        self._healthy_since_s = math.inf if cause else min(self._healthy_since_s, now_s)
+        for code, _ in findings:
+            self.armed &= code != "second_controller"
+        cause, tripped, self.crane_stopped = lacking, False, False
+        for alarm in self.alarms[::-1]:  # so that the first to block is the cause
+            tripped |= alarm.response == "trip"
+            self.crane_stopped |= alarm.response == "stop_crane"
+            if alarm.response in ("hold", "trip"):
+                cause = alarm.message
+        self._healthy_since_s = math.inf if cause else lesser(self._healthy_since_s, now_s)
         self.healthy = now_s - self._healthy_since_s >= HEALTHY_S
-        tripped = any(alarm.response == "trip" for alarm in blocking)
-        self._fire("trip" if tripped else "reset")
-        self._fire("arm" if self.armed else "disarm")
-        self._fire("healthy" if self.healthy and not self._held else "fault")
+        events: tuple[Event, ...] = (
+            "trip" if tripped else "reset",
+            "arm" if self.armed else "disarm",
+            "healthy" if self.healthy and not self._held else "fault",
+        )
+        for event in events:
+            self.mode = TRANSITIONS[self.mode].get(event, self.mode)
         self.waiting_for = self._explain(cause)
-
-    def _fire(self, event: Event) -> None:
-        self.mode = TRANSITIONS[self.mode].get(event, self.mode)
 
     def _obey(self, action: str) -> None:
         if action == "stop":

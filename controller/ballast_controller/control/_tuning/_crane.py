@@ -67,7 +67,7 @@ LIGHT_HOOK_SHARE = 0.03
 AS_DECLARED_SHARE = 0.15
 """A load may weigh this much more or less than declared, and still be the declared one."""
 LOSS_SUSPECTED_S = 0.35
-"""Three readings in a row below half the load: the crane stops, and the attitude is asked."""
+"""Three readings in a row that miss a third of the load: the crane stops, and the hull is asked."""
 LOSS_LEAST_DEG = 0.04
 """The least turn of the hull, beyond its recent roll, that confirms a lost load."""
 LOSS_SHOWN_S = 8.0

@@ -13,7 +13,7 @@ from ballast_core._model._vessel._booklet import (
     Weight,
     Windage,
 )
-from ballast_core._model._vessel._crane import Crane, Pose
+from ballast_core._model._vessel._crane import Boom, Crane, Pose
 from ballast_core._model._vessel._declared import DeclaredHabits
 from ballast_core._model._vessel._machinery import SEA, Pump
 from ballast_core._model._vessel._motion import Motion, RaoRow
@@ -25,6 +25,7 @@ __all__ = [
     "MAX_TANKS",
     "SEA",
     "AllowableKg",
+    "Boom",
     "Bore",
     "CapacityRow",
     "Correction",

@@ -1,6 +1,7 @@
 """The crane of a vessel, and its pose."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import Annotated, NamedTuple, Self
@@ -116,17 +117,7 @@ class Crane(Spec):
 
     def chart_at(self, radius_m: float) -> tuple[float, float]:
         """Safe working load (t) and boom tip height (m), held at the chart's ends."""
-        inner = self.load_chart[0]
-        for outer in self.load_chart:
-            if radius_m <= outer.radius_m:
-                span_m = outer.radius_m - inner.radius_m
-                share = (radius_m - inner.radius_m) / span_m if span_m else 0.0
-                return (
-                    inner.swl_t + share * (outer.swl_t - inner.swl_t),
-                    inner.tip_height_m + share * (outer.tip_height_m - inner.tip_height_m),
-                )
-            inner = outer
-        return inner.swl_t, inner.tip_height_m
+        return Boom(self).chart_at(radius_m)
 
     def swl_t(self, slew_deg: float, radius_m: float, heel_deg: float = 0.0) -> float:
         """The safe working load: the least of the chart and of each derating that holds."""
@@ -182,11 +173,35 @@ class Crane(Spec):
 
     def masses(self, pose: Pose) -> list[tuple[float, float, float, float]]:
         """Mass (t) and x, y, z (m) of the hook load and then of each slewing weight."""
+        return Boom(self).masses(pose)
+
+
+class Boom:
+    """A crane's chart and masses in plain floats, which every tick reads at a third of the cost."""
+
+    def __init__(self, crane: Crane) -> None:
+        self._x_m, self._y_m = crane.x_m, crane.y_m
+        self._chart = [(p.radius_m, p.swl_t, p.tip_height_m) for p in crane.load_chart]
+        self._radii_m = [point[0] for point in self._chart]
+        self._weights = [
+            (w.mass_t, w.radius_m, w.radius_share, w.vcg_m) for w in crane.slewing_weights
+        ]
+
+    def chart_at(self, radius_m: float) -> tuple[float, float]:
+        outer = bisect_left(self._radii_m, radius_m)
+        if not 0 < outer < len(self._chart):
+            return self._chart[-1 if outer else 0][1:]
+        inner_m, inner_t, inner_tip_m = self._chart[outer - 1]
+        outer_m, swl_t, tip_m = self._chart[outer]
+        share = (radius_m - inner_m) / (outer_m - inner_m)
+        return inner_t + share * (swl_t - inner_t), inner_tip_m + share * (tip_m - inner_tip_m)
+
+    def masses(self, pose: Pose) -> list[tuple[float, float, float, float]]:
         slew_deg, radius_m, hook_t = pose
         slew_rad = math.radians(slew_deg)
-        x_m, y_m, cos, sin = self.x_m, self.y_m, math.cos(slew_rad), math.sin(slew_rad)
+        x_m, y_m, cos, sin = self._x_m, self._y_m, math.cos(slew_rad), math.sin(slew_rad)
         parts = [(hook_t, x_m - radius_m * cos, y_m + radius_m * sin, self.chart_at(radius_m)[1])]
-        for part in self.slewing_weights:
-            out_m = part.radius_m + part.radius_share * radius_m
-            parts.append((part.mass_t, x_m - out_m * cos, y_m + out_m * sin, part.vcg_m))
+        for mass_t, fixed_m, radius_share, vcg_m in self._weights:
+            out_m = fixed_m + radius_share * radius_m
+            parts.append((mass_t, x_m - out_m * cos, y_m + out_m * sin, vcg_m))
         return parts

@@ -5,6 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from ballast_core._model._numbers import greater
 from ballast_core._model._spec import Fill, Flag, Name, NonNegative, Positive, Spec
 
 SEA = "sea"
@@ -39,7 +40,7 @@ class Pump(Spec):
 
     def flow_against_m3_h(self, static_head_m: float) -> float:
         """Where the pump's parabola meets that of its pipework plus the static head."""
-        return self.flow_m3_h * math.sqrt(max(0.0, 1.0 - static_head_m / self.shutoff_head_m))
+        return self.flow_m3_h * math.sqrt(greater(0.0, 1.0 - static_head_m / self.shutoff_head_m))
 
     @property
     def droop(self) -> float:

@@ -9,6 +9,7 @@ from ballast_core.wire._messages._codec import (
     new_run,
     topic_prefix,
 )
+from ballast_core.wire._messages._series import series
 from ballast_core.wire._messages._types import (
     MESSAGE_TYPES,
     Action,
@@ -67,5 +68,6 @@ __all__ = [
     "encode",
     "expiry_s",
     "new_run",
+    "series",
     "topic_prefix",
 ]

@@ -3,6 +3,7 @@
 from collections import Counter
 from typing import Generic, TypeVar
 
+from ballast_core._model import lesser
 from ballast_core.wire._messages._types import Command
 
 # With a tick of 0.2 s to notice, a stop begins within 1 s of the last telemetry answered.
@@ -37,7 +38,7 @@ class Watchdog(Generic[CommandT]):
     def controller_run(self, now_s: float) -> str | None:
         """The controller in charge, for the device's telemetry."""
         held = self.current(now_s)
-        return held.run if held else None
+        return None if held is None else held.run
 
     def _objection(self, command: CommandT, until_s: float, now_s: float) -> str | None:
         if command.plant_run != self._plant_run:
@@ -53,4 +54,4 @@ class Watchdog(Generic[CommandT]):
 
 def expiry_s(command: Command) -> float:
     """The first instant at which `command` no longer holds, a hair early against rounding."""
-    return command.plant_time_s + min(command.valid_for_s, MAX_VALID_S) - 1e-6
+    return command.plant_time_s + lesser(command.valid_for_s, MAX_VALID_S) - 1e-6

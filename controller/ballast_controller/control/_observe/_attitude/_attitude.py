@@ -67,7 +67,8 @@ class Attitude:
         """Water may move the ship this far before anything can stop it. BAND leaves some room."""
         spare = (ALARM_SHARE - BAND) / 2
         self._shifts = [
-            max(s - spare * t, 0.0) for s, t in zip(sizes.tolist(), self._tolerances, strict=True)
+            greater(s - spare * t, 0.0)
+            for s, t in zip(sizes.tolist(), self._tolerances, strict=True)
         ]
 
     @property
@@ -161,12 +162,13 @@ class Attitude:
             return
         for k, channel in enumerate(self.channels):
             error = model[k] - self._targets[k]
-            if k == 2 and self._draught_disputed:
+            farthest = channel.farthest(error)
+            if k == 0:
+                farthest += self._second.rounding_deg
+            elif k == 2 and self._draught_disputed:
                 farthest = abs(error + self.offsets[2])
             elif k == 2 and not self._draught_vouched:
-                farthest = greater(channel.farthest(error), abs(error))
-            else:
-                farthest = channel.farthest(error) + (k == 0) * self._second.rounding_deg
+                farthest = greater(farthest, abs(error))
             # Through a swing the alarm stands from one peak to the next.
             standing = now_s - self._alarmed_s[k] < LONGEST_SWING_S / 2
             if farthest > (ALARM_CLEARS_SHARE if standing else ALARM_SHARE) * self._tolerances[k]:

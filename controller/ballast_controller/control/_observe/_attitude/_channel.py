@@ -59,7 +59,7 @@ class AttitudeEstimator:
         self.peak = 0.0
         """The recent peak of all oscillation, waves included."""
         self._tolerance, self._period_s, self._vital = tolerance, 1 / rate_hz, vital
-        self._resolution, self._lag_s = resolution, lag_s
+        self._resolution, self._lag_readings = resolution, 1 + lag_s / self._period_s
         self._undamp_swing = math.hypot(1, SWING_RAD_S * lag_s)
         self._undamp_waves = math.hypot(1, WAVE_RAD_S * lag_s)
         self._blip_s = max(BLIP_S, 2.5 * self._period_s)
@@ -122,15 +122,15 @@ class AttitudeEstimator:
         if sent_s == self._read_s:
             return
         mean, steps = self._filter, self._steps
-        if math.isnan(self._lagged_model):
-            self._lagged_model = model
-        self._lagged_model += (model - self._lagged_model) / (1 + self._lag_s / self._period_s)
-        doubt = self._unconfirmed + abs(model - self._lagged_model)
+        lagged = model if math.isnan(self._lagged_model) else self._lagged_model
+        lagged = self._lagged_model = lagged + (model - lagged) / self._lag_readings
+        doubt = self._unconfirmed + abs(model - lagged)
         value = steps.value(reading, model, sent_s, mean.waves, doubt)
-        if not steps.repeats:
-            self._by_crane = by_crane
-        # Until the reading moves, nothing confirms what the model makes of the crane's motion.
-        self._unconfirmed = MODEL_ERROR_SHARE / 2 * abs(by_crane - self._by_crane)
+        if steps.repeats:
+            # Until the reading moves, nothing confirms what the model makes of the crane's motion.
+            self._unconfirmed = MODEL_ERROR_SHARE / 2 * abs(by_crane - self._by_crane)
+        else:
+            self._by_crane, self._unconfirmed = by_crane, 0.0
         if value is None:
             return
         span_s, self._read_s = sent_s - self._read_s, sent_s
@@ -139,11 +139,16 @@ class AttitudeEstimator:
             if not 0 < span_s < (MISSED_PERIODS + 2) * self._period_s:
                 # A wave cut short leaves a step in the filter, which must die away first.
                 self._steady_s, self.settled, span_s = 0.0, False, self._period_s
-        self._note_jump(value - self._jump, model, now_s, sent_s)
-        gap = value - self._jump - model
+        value -= self._jump
+        calm_error = value - model - mean.quick if mean.age_s else 0.0
+        if jump := self._jumps.surprise(value, calm_error, model + mean.mean, sent_s, steps.step):
+            value += self._jump
+            self._note_jump(jump, now_s)
+            value -= self._jump
+        gap = value - model
         mean.add(gap, span_s)
         self.peak = greater(
-            abs(gap - mean.mean) * self._undamp_waves, self.peak * (1 - span_s / LONGEST_SWING_S)
+            abs(gap - mean.mean) * self._undamp_waves, self.peak * (1.0 - span_s / LONGEST_SWING_S)
         )
         self._steady_s += span_s
         if not self.settled and self._steady_s >= 3 * mean.lag_s and mean.age_s >= 6 * mean.lag_s:
@@ -154,12 +159,7 @@ class AttitudeEstimator:
         else:
             self._usual_waves = mean.waves
 
-    def _note_jump(self, reading: float, model: float, now_s: float, sent_s: float) -> None:
-        calm_error = reading - model - self._filter.quick if self._filter.age_s else 0.0
-        centre = model + self._filter.mean
-        jump = self._jumps.surprise(reading, calm_error, centre, sent_s, self._steps.step)
-        if not jump:
-            return
+    def _note_jump(self, jump: float, now_s: float) -> None:
         self._jump += jump
         if abs(self._jump) > 0.7 * self._jumps.threshold:
             self._jumped_s = lesser(self._jumped_s, now_s)
@@ -174,9 +174,10 @@ class AttitudeEstimator:
         if math.isnan(self._highest):
             self._highest = self._lowest = mean
             self._unbounded_s = LONGEST_SWING_S
-        self._highest = greater(mean, self._highest + (mean - self._highest) * fading)
-        self._lowest = lesser(mean, self._lowest + (mean - self._lowest) * fading)
-        self.offset = (self._highest + self._lowest) / 2
+        highest, lowest = self._highest, self._lowest
+        highest = self._highest = mean if mean > highest else highest + (mean - highest) * fading
+        lowest = self._lowest = mean if mean < lowest else lowest + (mean - lowest) * fading
+        self.offset = (highest + lowest) * 0.5
         self._unbounded_s += span_s
         if self._unbounded_s > BLIP_S:
             self._keep_room(lesser(self._unbounded_s / LONGEST_SWING_S, 1.0))
@@ -188,7 +189,7 @@ class AttitudeEstimator:
         self._usual_waves += (mean.waves - self._usual_waves) * gain
         swing = greater(self._swings.amplitude - WAVE_LEAK * mean.waves, 0.0)
         self.swing = greater(swing * self._undamp_swing - noise, 0.0)
-        quick_roll = lesser(2 * mean.waves - noise, MOST_ROLL_SHARE * tolerance)
+        quick_roll = lesser(2.0 * mean.waves - noise, MOST_ROLL_SHARE * tolerance)
         self.rocking = greater(self.swing, quick_roll) if self._vital else 0.0
         spread = 0.7 * self._sweep() - noise + self._steps.step / 2 + self._unconfirmed
         if self._vital:
@@ -204,7 +205,7 @@ class AttitudeEstimator:
     def _sweep(self) -> float:
         """The range of the mean, without what the swing leaves in it."""
         ripple = self._swings.amplitude * self._filter.passes(SWING_RAD_S)
-        return greater(self._highest - self._lowest - 2 * ripple, 0.0)
+        return greater(self._highest - self._lowest - 2.0 * ripple, 0.0)
 
     def compare(self, allowance: float) -> None:
         """Latch a mismatch. `allowance` is what ordinary errors in load and tanks could explain."""

@@ -10,6 +10,7 @@ from ballast_controller.control._tuning import (
     MOST_DRIFT_DEG,
     MOST_LAG_S,
 )
+from ballast_core._model import greater, lesser
 
 
 class SecondHeel:
@@ -34,8 +35,10 @@ class SecondHeel:
         In calm water the second source can rest within one step, and the three lags trail an
         ordinary drift, which is half of DRIFT_DEG_S.
         """
-        trail_deg = DRIFT_DEG_S / 2 * 3 * MOST_LAG_S / 2
-        return min(abs(self.drift_deg), self._step_deg / 2 + trail_deg)
+        if not self.drift_deg:
+            return 0.0
+        trail_deg = DRIFT_DEG_S / 2 * 3.0 * MOST_LAG_S / 2
+        return lesser(abs(self.drift_deg), self._step_deg / 2 + trail_deg)
 
     def read(self, first_deg: float, second_deg: float, sent_s: float) -> None:
         span_s, self._heard_s = sent_s - self._heard_s, sent_s
@@ -44,12 +47,12 @@ class SecondHeel:
         if second_deg != self._second_deg:
             change_deg = abs(second_deg - self._second_deg)
             if change_deg < self._step_deg:
-                self._step_deg = max(change_deg, COARSEST_STEP / 10)
+                self._step_deg = greater(change_deg, COARSEST_STEP / 10)
             self._second_deg, self._confirmed_deg = second_deg, self.drift_deg
             self.alive = True
         self._age_s += span_s
         # The two may be damped differently, so their difference rolls with the ship.
-        gain = max(span_s / self._age_s, span_s / (MOST_LAG_S / 2 + span_s))
+        gain = greater(span_s / self._age_s, span_s / (MOST_LAG_S / 2 + span_s))
         value, lags = first_deg - second_deg, self._lags
         for k in range(3):
             value = lags[k] = lags[k] + (value - lags[k]) * gain
@@ -62,5 +65,5 @@ class SecondHeel:
         # A second source that has frozen must not draw the first after it.
         if not self.disputed_deg and abs(self.drift_deg - self._confirmed_deg) <= self._step_deg:
             most_deg = DRIFT_DEG_S * span_s
-            drift_deg = self.drift_deg + min(max(gap_deg, -most_deg), most_deg)
-            self.drift_deg = min(max(drift_deg, -MOST_DRIFT_DEG), MOST_DRIFT_DEG)
+            drift_deg = self.drift_deg + lesser(greater(gap_deg, -most_deg), most_deg)
+            self.drift_deg = lesser(greater(drift_deg, -MOST_DRIFT_DEG), MOST_DRIFT_DEG)

@@ -1,6 +1,7 @@
 """Three views of one attitude sensor: its mean, its jumps and whether it is alive."""
 
 import math
+from collections import deque
 
 from ballast_controller.control._tuning import (
     COARSEST_STEP,
@@ -67,7 +68,7 @@ class MeanFilter:
 
     def passes(self, rad_s: float) -> float:
         """The share of an oscillation at this frequency that is left in the mean."""
-        return float((1 + (rad_s * self.lag_s) ** 2) ** -1.5)
+        return float((1.0 + (rad_s * self.lag_s) ** 2) ** -1.5)
 
     def shift(self, by: float) -> None:
         """Carry on as if every value so far had been this much more."""
@@ -88,7 +89,7 @@ class JumpWatch:
         """The largest jump that noise and waves would hide, and the least that is declared."""
         self.kink = 0.0
         """How far a snatch of the load may take the hull off its line between two readings."""
-        self._recent: list[tuple[float, float]] = []
+        self._recent: deque[tuple[float, float]] = deque(maxlen=2)
         self._count = self._skipped = 0
         self._calm_power = self._line_power = 0.0
         self._pull = self._swing_power = 0.0
@@ -97,7 +98,7 @@ class JumpWatch:
         self._recent.clear()
 
     def shift(self, by: float) -> None:
-        self._recent = [(sent_s, reading + by) for sent_s, reading in self._recent]
+        self._recent = deque([(sent_s, reading + by) for sent_s, reading in self._recent], 2)
 
     def surprise(
         self, reading: float, calm_error: float, centre: float, sent_s: float, step: float
@@ -107,21 +108,22 @@ class JumpWatch:
         `calm_error` is its gap from the model's, and `centre` what the hull swings about.
         The sensor reads in steps of `step`.
         """
-        if len(self._recent) < 2:
-            self._recent.append((sent_s, reading))
+        recent = self._recent
+        if len(recent) < 2:
+            recent.append((sent_s, reading))
             return 0.0
-        (older_s, older), (last_s, last) = self._recent
+        (older_s, older), (last_s, last) = recent
         # A step in the model, as when a gauge is believed again, is not the sensor's jump.
         stepped = abs(reading - last) > self.threshold / 2
         self._skipped += 1
         if not stepped and self._count > _LEARNT and self._skipped < _LEARN_EVERY:
-            self._recent = [(last_s, last), (sent_s, reading)]
+            recent.append((sent_s, reading))
             return 0.0
         reach = (sent_s - last_s) / (last_s - older_s)
         straight_error = reading - last - (last - older) * reach
         # With a reading missed before or after the last, a wave bends further from the line.
         bend = (sent_s - last_s) * (sent_s - older_s) / 2 / self._period_s**2
-        line_doubt = max(reach * (reach + 1) / 2, bend, 1.0)
+        line_doubt = max(reach * (reach + 1.0) / 2, bend, 1.0)
         # A rolling hull is drawn back to its centre. Allowing for that halves the jump that shows.
         swing = (last - centre) * bend
         stiffness = clamp(self._pull / (self._swing_power + 1e-12), 0.0, 0.5)
@@ -142,11 +144,11 @@ class JumpWatch:
             self._swing_power += ((swing / line_doubt) ** 2 - self._swing_power) * gain
             if self._count >= 10:
                 # A deviation from few readings is itself uncertain.
-                deviations = JUMP_DEVIATIONS * (1 + 15 / self._count)
+                deviations = JUMP_DEVIATIONS * (1.0 + 15 / self._count)
                 deviation = math.sqrt(lesser(self._calm_power, self._line_power))
                 self.hidden = greater(deviations * deviation, self._least)
                 self.threshold = max(self.hidden, LEAST_JUMP, JUMP_STEPS * step)
-        self._recent = [(last_s, last), (sent_s, reading - jump)]
+        recent.append((sent_s, reading - jump))
         return jump
 
 
@@ -178,7 +180,7 @@ class StepWatch:
         `waves` is their root mean square. The model may have moved wrongly by `doubt`.
         """
         change = reading - self._reading
-        if change != 0:
+        if change != 0.0:
             self._learn(change)
             self._reading, self._changed_s, self._waves = reading, sent_s, waves
             self.repeats, self.stuck = 0, False
@@ -206,8 +208,10 @@ class StepWatch:
 
     def _learn(self, change: float) -> None:
         if not self.stuck and not math.isnan(change):
-            self.step = greater(lesser(self.step, abs(change)), self._resolution)
+            size = abs(change)
+            if size < self.step:
+                self.step = greater(size, self._resolution)
             self._repeat_share += (self.repeats / (self.repeats + 1) - self._repeat_share) * 0.1
-            self._turn_share += ((change * self._change < 0) - self._turn_share) * 0.05
-            self._usual_change += (abs(change) - self._usual_change) * 0.1
+            self._turn_share += ((change * self._change < 0.0) - self._turn_share) * 0.05
+            self._usual_change += (size - self._usual_change) * 0.1
             self._change = change

@@ -53,7 +53,7 @@ class SwingMeter:
             for section in self._sections:
                 out = section.add(out)
             # A peak is remembered over a few swings.
-            fading = 1 - _SAMPLE_S / (4 * LONGEST_SWING_S)
+            fading = 1.0 - _SAMPLE_S / (4.0 * LONGEST_SWING_S)
             self._crest = greater(out, self._crest * fading)
             self._trough = greater(-out, self._trough * fading)
             self.amplitude = lesser(self._crest, self._trough)

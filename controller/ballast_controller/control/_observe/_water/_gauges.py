@@ -29,7 +29,7 @@ from ballast_controller.control._tuning import (
     LOWEST_SWITCH_FILL,
     SPIKE_SHOWN_S,
 )
-from ballast_core._model import Floats
+from ballast_core._model import Floats, lesser
 from ballast_core.vessel import Scenario, Ship
 from ballast_core.wire import TanksTelemetry
 
@@ -130,7 +130,7 @@ class TankEstimator:
 
     def nearly_empty(self, tank: int) -> bool:
         """Whether a pump may lose its suction here, whatever the estimate says."""
-        least_t = min(self._estimate_t.item(tank), self._watch.reading_t.item(tank))
+        least_t = lesser(self._estimate_t.item(tank), self._watch.reading_t.item(tank))
         return least_t < self._tanks.residual_t.item(tank) + self._end_t.item(tank)
 
     def run_dry(self, tank: int) -> None:
@@ -157,14 +157,14 @@ class TankEstimator:
         a tonne, both in tolerances. The declared ballast counts only `at_start` of the lift.
         """
         watch, first = self._watch, not self.heard
-        span_s = 0.0 if first else min(abs(now_s - self._read_s), 2 * LASTING_S)
+        span_s = 0.0 if first else lesser(abs(now_s - self._read_s), 2 * LASTING_S)
         if first:
             self.heard, self._first_s, self._anchor_deg = True, now_s, tilt[:2]
         self._read_s, self.short_pumps, felt_t = now_s, ([], 0.0), None
         self.book.post(span_s)
         readings = np.array(list(map(message.tanks_t.get, self._tanks.names)), dtype=float)
         usable = watch.read(readings, self._at_end, tilt, now_s, span_s)
-        if now_s - self._first_s < LASTING_S or self._unanchored.any():
+        if now_s - self._first_s < LASTING_S or np.count_nonzero(self._unanchored):
             self._anchor(usable, tilt, span_s, at_start=at_start)
         for tank in watch.recovered:
             self._resting_s[tank] = now_s + 2 * self._errors.late_s

@@ -156,7 +156,7 @@ class Machines:
         if state.running and not watch.driven:
             trouble = "pump_runaway"
         elif line_up and line_up.running and self._is_open(watch.name, line_up, message):
-            source = self._index.get(line_up.source) if watch.driven and share < 1 else None
+            source = self._index.get(line_up.source) if watch.driven and share < 1.0 else None
             nearly_dry = source is not None and self._gauges.nearly_empty(source)
             trouble = watch.judge(share, span_s, nearly_dry=nearly_dry)
         if watch.overdue(trouble, span_s):
@@ -255,9 +255,9 @@ def _alike(one: PumpsTelemetry, other: PumpsTelemetry) -> bool:
         now = states.get(name)
         if now is not was:
             # A model's fields are read several times faster from its dictionary.
-            if now is None or _doings(now.__dict__) != _doings(was.__dict__):
+            if now is None or _doings(fields := now.__dict__) != _doings(then := was.__dict__):
                 return False
-            flow, flow_was = now.flow_m3_h or 0.0, was.flow_m3_h or 0.0
-            if abs(flow - flow_was) > 2 * METER_SHARE * flow_was:
+            flow, flow_was = fields["flow_m3_h"] or 0.0, then["flow_m3_h"] or 0.0
+            if abs(flow - flow_was) > 2.0 * METER_SHARE * flow_was:
                 return False
     return len(states) == len(one.pumps) and one.unseen_valves == other.unseen_valves

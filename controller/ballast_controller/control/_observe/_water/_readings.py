@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from ballast_controller.control._observe._water._book import WaterBook
 from ballast_controller.control._observe._water._errors import GaugeErrors, Inclination
 from ballast_controller.control._tuning import BAD_READINGS, DELAY_OVER_LAG, LASTING_S, RENEWAL_S
-from ballast_core._model import Floats
+from ballast_core._model import Floats, lesser
 
 Mask = NDArray[np.bool_]
 
@@ -54,16 +54,17 @@ class GaugeWatch:
         """Returns which readings may be used. A tank `at_end` may be beyond its gauge's range."""
         errors, book = self._errors, self._book
         self.flooding, self.recovered, was_troubled = [], [], bool(self.faults)
-        self._first_s = min(self._first_s, now_s)
+        self._first_s = lesser(self._first_s, now_s)
         usable: Mask = np.abs(reading_t - self._middle_t) <= self._reach_t
-        if self._invalid or not usable.all():
+        # Counting is several times as quick as `all` and `any`.
+        if self._invalid or np.count_nonzero(usable) < len(usable):
             self._count_invalid(usable)
             reading_t = np.where(usable, reading_t, self.reading_t)
         change_t, held_s = reading_t - self.reading_t, now_s - self.changed_s
         changed = usable & (change_t != 0)
         size_t = np.abs(change_t)
         # Until the roll is known, a jump cannot be told from it.
-        if now_s - self._first_s > LASTING_S / 2 and (size_t > self._least_jump_t).any():
+        if now_s - self._first_s > LASTING_S / 2 and np.count_nonzero(size_t > self._least_jump_t):
             possible_t = self._least_jump_t + 2 * errors.pumping_t * book.stirred
             possible_t += DELAY_OVER_LAG * book.rate_t_s * np.minimum(held_s, span_s + RENEWAL_S)
             possible_t += 2 * errors.tilt_t(tilt.roll_deg, tilt.pitch_deg)
@@ -78,9 +79,10 @@ class GaugeWatch:
         np.copyto(self._booked_t, book.net_t, where=excused)
         np.copyto(self._pumped_t, book.pumped_t, where=excused)
         self.reading_t = reading_t
-        for tank in [k for k, kind in self.faults.items() if kind == "gauge_stuck" and changed[k]]:
-            del self.faults[tank]
-            self.recovered.append(tank)
+        for tank, kind in list(self.faults.items()):
+            if kind == "gauge_stuck" and changed[tank]:
+                del self.faults[tank]
+                self.recovered.append(tank)
         self.troubled = was_troubled or bool(self.faults or self.flooding)
         for tank in (*self.faults, *self._jumped):
             usable[tank] = False
