@@ -45,9 +45,9 @@ def test_a_load_cell_that_falls_to_zero_is_a_failed_sensor():
     assert raised(rig.plant.result()) == {("sensor_bias", "hook")}
 
 
-@pytest.mark.parametrize(("back_t", "failed"), [(45, False), (20, True)])
-def test_a_load_that_bounces_on_its_support_is_no_failed_sensor(back_t, failed):
-    watch, findings = CraneWatch(barge()), {}
+@pytest.mark.parametrize(("back_t", "stops"), [(45, False), (20, True)])
+def test_a_load_that_bounces_on_its_support_must_come_back_whole(back_t, stops):
+    watch, found = CraneWatch(barge()), []
     watch.inform((0, 0, 1), 0.0, (0.0, 0.0))
     rising = [back_t * k / 4 for k in range(1, 5)]
     for seq, hook_t in enumerate([44, 45] * 20 + [30, 4] + [0] * 8 + rising + [back_t] * 10):
@@ -55,7 +55,9 @@ def test_a_load_that_bounces_on_its_support_is_no_failed_sensor(back_t, failed):
         keys = {"slew_deg": 0.0, "radius_m": 14.0, "hook_t": float(hook_t)}
         watch.read(CraneTelemetry(run="plant", seq=seq, time_s=now_s, **keys), now_s, None)
         watch.report(now_s, findings)
-    assert (("sensor_bias", "hook") in findings) == failed
+        found.append(findings)
+    lost = any(("hook_load_lost", None) in each for each in found)
+    assert (lost or ("sensor_bias", "hook") in found[-1]) == stops
 
 
 def leaking():

@@ -26,6 +26,7 @@ from ballast_bridges._tagmap._generate import (
     layout_from,
     load_layout,
     quoted,
+    require_drivable,
 )
 from ballast_bridges._tagmap._layout import (
     ACCEPTED,
@@ -97,6 +98,7 @@ __all__ = [
     "load_layout",
     "misread",
     "quoted",
+    "require_drivable",
     "to_registers",
     "valve_names",
     "why_not_drivable",

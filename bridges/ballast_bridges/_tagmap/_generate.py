@@ -197,6 +197,11 @@ def layout_from(data: object, vessel: Vessel, bus: Bus, source: object, *, drivi
     tag_map = validate(TagMap, data, source)
     check_names(tag_map, vessel, source)
     layout = Layout(tag_map, bus, source)
-    if driving and (cause := why_not_drivable(layout, vessel)):
-        raise InputError(f"{source}: {cause}. With --read-only, this map serves as it is")
+    if driving:
+        require_drivable(layout, vessel)
     return layout
+
+
+def require_drivable(layout: Layout, vessel: Vessel) -> None:
+    if cause := why_not_drivable(layout, vessel):
+        raise InputError(f"{layout.source}: {cause}. With --read-only, this map serves as it is")

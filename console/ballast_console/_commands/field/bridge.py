@@ -126,14 +126,14 @@ def _connect(
     read_only: bool,
     as_json: bool,
 ) -> None:
-    from ballast_bridges._tagmap import load_layout
+    from ballast_bridges._tagmap import load_layout, require_drivable
     from ballast_console._field import bridge_plc, check_tags
 
     if as_json and not check:
         raise InputError("--json goes with --check")
     layout = load_layout(tags, lift.vessel, bus, driving=False)
     if not read_only and (layout.outputs or not check):
-        layout = load_layout(tags, lift.vessel, bus)
+        require_drivable(layout, lift.vessel)
     if check:
         check_tags(lift, layout, access, speed=speed, read_only=read_only, as_json=as_json)
     else:

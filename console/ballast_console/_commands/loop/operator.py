@@ -35,7 +35,7 @@ def command(
     """Arm, hold, stop or ask the controller of the scenario's vessel.
 
     arm lets it move the ship, and ends a hold.
-    hold pauses it until the next arm.
+    hold pauses it until resume or arm.
     standby disarms it.
     stop trips it.
     acknowledge_alarm marks the alarms as seen, and moves nothing.
