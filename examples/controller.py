@@ -1,4 +1,4 @@
-"""A minimal controller for the reference vessel, using only paho-mqtt and docs/wire.md.
+"""A minimal controller for the reference vessel, using only paho-mqtt and docs/interfaces.md.
 
     craneballast test slew-800t --controller "python examples/controller.py {host} {port}"
 

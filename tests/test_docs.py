@@ -47,7 +47,7 @@ def test_commands_and_their_options_exist(page):
 
 
 def test_the_python_examples_run_and_the_public_names_are_those_listed():
-    page = ROOT / "docs" / "python.md"
+    page = ROOT / "docs" / "interfaces.md"
     for code in blocks(page, "python"):
         done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
         assert done.stdout.splitlines()[-1].startswith("True"), done.stderr

@@ -209,7 +209,7 @@ class Rig:
 
 
 def opcua_certificate(folder, name):
-    """Made with the command that docs/security.md gives."""
+    """Made with the command that docs/commissioning.md gives."""
     certificate, key = folder / f"{name}.pem", folder / f"{name}.key"
     subprocess.run(
         [
