@@ -1,4 +1,8 @@
-"""The embedded broker: amqtt, for runs on one machine. It has no accounts and no TLS."""
+"""The embedded broker: amqtt, for runs on one machine. It has no accounts and no TLS.
+
+Unlike Mosquitto it may send a retained message twice, or to a client that did not ask for it, and
+may lose QoS 1 messages that wait for an absent client. Our own messages use neither.
+"""
 
 import asyncio
 import logging

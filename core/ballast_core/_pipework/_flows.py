@@ -4,6 +4,9 @@ The tanks and the sea count as one node, so a path between two of them is a loop
 loops conserve mass, and they are right when the heads round each loop balance:
 
     Σ ±(level difference + n²·H₀ − r·Q·|Q|) = 0
+
+Pipes are always full, and each mouth is at its tank's bottom. A stopped pump passes water either
+way, unless a non-return valve holds it.
 """
 
 import math

@@ -22,8 +22,10 @@ class PlantHabits(Spec):
     """
 
     # The hook load and the load
-    hook_variation_share: SmallShare = Field(0.0, description="Amplitude, of the load")
-    hook_variation_period_s: Period = 8.0
+    hook_variation_share: SmallShare = Field(
+        0.0, description="Amplitude of the reading, as a share of the load; the ship feels none"
+    )
+    hook_variation_period_s: Period = Field(8.0, description="Of that variation")
     hoist_clear_s: Seconds = Field(0.0, description="Winching after lift-off and before landing")
     wire_stretch_m: Annotated[float, Field(strict=True, ge=0.02, le=5)] | None = Field(
         None, description="Of wire and boom under the load. It makes the hook load a result"
@@ -35,15 +37,23 @@ class PlantHabits(Spec):
         0.0, description="Of the wire at lift-off"
     )
     swing_damping: SmallShare = Field(0.02, description="Of critical: air, sheaves and tuggers")
-    periods_follow_loading: Flag = Field(False, description="A wire or a swing implies it")
+    periods_follow_loading: Flag = Field(
+        False,
+        description="Roll and pitch follow GM and the load's inertia, and waves load the hook. "
+        "A wire or a swing implies it",
+    )
     barge_waterplane_m2: Annotated[float, Field(strict=True, ge=10, le=1e6)] = Field(
         2500.0, description="Of the barge under a load whose support is one"
     )
 
     # The crane's drive and its driver
     least_speed_share: SmallShare = Field(0.0, description="Below this the drive stands still")
-    notches: Count | None = Field(None, description="Equal steps of speed; left out, stepless")
-    drive_delay_s: Seconds = Field(0.0, description="How late the drive obeys a permit")
+    notches: Count | None = Field(
+        None, description="Equal steps of speed, taken at or below the permit; left out, stepless"
+    )
+    drive_delay_s: Seconds = Field(
+        0.0, description="How late the drive obeys a permit or its expiry, but no emergency stop"
+    )
     stop_relay: Flag = Field(False, description="Any permit above zero allows full speed")
     driver_reaction_s: Seconds = Field(
         0.0, description="Above zero, a driver follows the permit by hand, looking this often"
@@ -56,7 +66,7 @@ class PlantHabits(Spec):
 
     # Tank gauges
     gauge_lag_s: Seconds = Field(0.0, description="Time constant")
-    gauge_slosh_m: Metres = Field(0.0, description="Amplitude")
+    gauge_slosh_m: Metres = Field(0.0, description="Amplitude, at the tank's own period")
     gauge_off_centre_share: Share = Field(0.0, description="Bound, of the way to the tank's side")
     gauge_pumping_error_m: Metres = Field(0.0, description="Bound, while the tank is pumped")
     gauge_scale_share: SmallShare = Field(0.0, description="Bound, of the reading")
@@ -65,15 +75,19 @@ class PlantHabits(Spec):
     high_level_fill: Fill | None = Field(None, description="Each tank has a switch at this fill")
 
     # Attitude
-    attitude_step_deg: Annotated[float, Field(strict=True, ge=0, le=5)] = 0.0
+    attitude_step_deg: Annotated[float, Field(strict=True, ge=0, le=5)] = Field(
+        0.0, description="Heel and trim come in steps of this size"
+    )
     attitude_lag_s: Seconds = Field(0.0, description="Time constant")
-    heel_drift_deg_min: Annotated[float, Field(strict=True, ge=-10, le=10)] = 0.0
+    heel_drift_deg_min: Annotated[float, Field(strict=True, ge=-10, le=10)] = Field(
+        0.0, description="Of the first inclinometer"
+    )
     second_heel: Flag = Field(False, description="A second inclinometer, which does not drift")
 
     # Pumps and valves
     pump_start_delay_s: Seconds = Field(0.0, description="From its valves being open")
     pump_starts_per_hour: Count | None = Field(None, description="A further start has to wait")
-    flow_meters: Flag = True
+    flow_meters: Flag = Field(True, description="false: pumps report no flow")
     pumps_pass_water: Flag = Field(False, description="Downhill, when stopped with valves open")
     valve_stroke_factor: Annotated[float, Field(strict=True, ge=0.1, le=20)] = Field(
         1.0, description="True stroke time over the stated one"
@@ -89,7 +103,7 @@ class PlantHabits(Spec):
 def draw_habits(random: np.random.Generator, share: float = 0.5) -> PlantHabits:
     """An ordinary ship's habits, each present with probability `share`.
 
-    The ranges are assumed, and listed in docs/simulator.md. The three habits that a vessel file
+    The ranges are assumed, for want of a ship's log. The three habits that a vessel file
     has to declare are never drawn: a stop relay, a driver working by hand, and slow crane data.
     """
 

@@ -44,7 +44,7 @@ class Load(Spec):
     dynamic_factor: _Factor = Field(1.0, description="Against the load chart only")
     envelope_x_m: _Offset = Field(0.0, description="How far its centre may lie off, either way")
     envelope_y_m: _Offset = 0.0
-    envelope_z_m: _Offset = 0.0
+    envelope_z_m: _Offset = Field(0.0, description="Counts only while it is stowed on deck")
     windage_m2: NonNegative = Field(0.0, description="Its area in the wind, for the criteria")
 
     def factor(self, case: WeightCase) -> float:

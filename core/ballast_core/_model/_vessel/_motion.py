@@ -25,7 +25,11 @@ class RaoRow(Spec):
 
 
 class Motion(Spec):
-    """How the hull rolls and pitches. What is left out is estimated from the hull's size."""
+    """How the hull rolls and pitches. What is left out is estimated from the hull's size.
+
+    Where the simulator's periods follow the loading, these are for the starting condition, with
+    the hook's load stowed at the ship's centre of gravity.
+    """
 
     roll_period_s: Positive | None = None
     pitch_period_s: Positive | None = None
