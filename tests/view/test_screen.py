@@ -94,9 +94,11 @@ def test_no_single_click_restarts_a_tripped_lift(browser):
         expect(alert).to_have_attribute("data-state", "silenced")
         expect(page.locator("body")).to_have_attribute("data-sounding", "")
         assert alert.evaluate(flashing) == "flash"
+        expect(page.locator("#alarm-card h2")).to_have_text("Alerts: 1, 1 to acknowledge")
         alert.get_by_role("button").click()
         expect(alert).to_have_attribute("data-state", "acknowledged")
         assert alert.evaluate(flashing) == "none"
+        expect(page.locator("#alarm-card h2")).to_have_text("Alerts: 1")
         wait_for(lambda: rig.answer[-1].alarms[0].acknowledged, "the controller to hear of it")
         expect(mode).to_have_text("tripped")
 

@@ -41,6 +41,9 @@ function showAlerts({ alerts, status, authorised }) {
     return item;
   });
   for (const [key, item] of alertItems) if (!items.includes(item)) alertItems.delete(key);
+  // The list may hold more than its card shows (MSC.302(87), 9.12).
+  const waiting = items.filter((item) => !item.lastChild.hidden).length;
+  byId("alert-count").textContent = items.length ? `: ${items.length}${waiting ? `, ${waiting} to acknowledge` : ""}` : "";
   const host = byId("alarms");
   if (!items.length) host.replaceChildren(element(null, "li", { class: "muted" }, status ? "None." : "Unknown."));
   else if (items.length !== host.children.length || items.some((item, index) => item !== host.children[index])) host.replaceChildren(...items);
