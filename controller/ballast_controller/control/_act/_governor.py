@@ -30,7 +30,7 @@ from ballast_controller.control._tuning import (
     SURE_SHARE,
     response_s,
 )
-from ballast_core._model import clamp, greater, lesser
+from ballast_core._model import Boom, clamp, greater, lesser, rounded
 from ballast_core.vessel import Limit, Pose, Scenario, Ship
 
 _HOOK = 2
@@ -47,6 +47,7 @@ class Governor:
         self.pace = _FREE
         self._crane, habits = ship.vessel.crane, ship.vessel.habits
         self._full_speeds, self._noise_bands = self._crane.max_rates, noise_bands
+        self._boom, self._reach_m = Boom(self._crane), self._crane.reach_m
         self._by_hand = habits.crane_control == "advice"
         self._relay = habits.crane_control == "stop_relay"
         gmt_m = min(float(ship.floating(ship.start_t, p).gmt_m) for p in scenario.waypoints())
@@ -63,9 +64,9 @@ class Governor:
         self._bursts = [
             [StopAndGo(self._crane.ramp_s, roll_period_s) for _ in range(2)] for _ in range(3)
         ]
-        self._limits_until_s, self._ample = -math.inf, True
-        self._tight, self._tight_until_s = 0, -math.inf
-        """Until then, only so many of the first limits need checking."""
+        self._limits_until_s = self._surveyed_until_s = -math.inf
+        self._tight = self._tight_further = 0
+        """Only so many of the first limits need checking: by the near look, and by the far one."""
         self._limits_for = AT_REST
         self._limit_share, self._limit_name = 1.0, ""
         self._exceeded: dict[str, str] = {}
@@ -82,11 +83,7 @@ class Governor:
         """Each axis may use up the room left in `_approach_s`, so it slows as the room goes."""
         directions = intent.directions
         if directions != self._limits_for or now_s >= self._limits_until_s:
-            ample = self._ample and self._is_ample(ship, estimate, directions)
-            if not ample:
-                self._check_limits(now_s, ship, estimate, directions)
-            self._limits_until_s = now_s + (AMPLE_VALID_S if ample else LIMITS_VALID_S)
-            self._limits_for = directions
+            self._check_limits(now_s, ship, estimate, directions)
         moving = 3 - directions.count(0)
         rooms = [(estimate.room(k, 1.0), estimate.room(k, -1.0)) for k in range(3)]
         off_chart = self._off_chart(estimate.pose)
@@ -101,10 +98,13 @@ class Governor:
             for side, effects in enumerate(estimate.effects.crane[axis]):
                 room_s, way = math.inf, -1 if side else 1
                 for k, effect in enumerate(effects):
-                    if abs(effect) > NEGLIGIBLE:
-                        room_s = lesser(room_s, rooms[k][effect < 0] / (abs(effect) * sharing))
+                    if effect > NEGLIGIBLE:
+                        room_s = lesser(room_s, rooms[k][0] / effect)
+                    elif effect < -NEGLIGIBLE:
+                        room_s = lesser(room_s, rooms[k][1] / -effect)
+                room_s /= sharing
                 share = clamp(room_s / approach_s, 0.0, 1.0)
-                boxed_in |= unread and share < greater(least, SURE_SHARE)
+                boxed_in |= unread and (share < least or share < SURE_SHARE)
                 if (axis, way) in off_chart or way == barred[axis]:
                     share = 0.0
                     if way == wanted and way != barred[axis]:
@@ -125,7 +125,7 @@ class Governor:
         if self._relay and not any(crane.wired):
             shares = self._as_one_relay(shares, directions)
         return tuple(
-            (round(up * full, 6), round(down * full, 6))
+            (rounded(up * full, 1e6), rounded(down * full, 1e6))
             for (up, down), full in zip(shares, self._full_speeds, strict=True)
         )
 
@@ -181,8 +181,8 @@ class Governor:
     def _off_chart(self, pose: Pose) -> list[tuple[int, int]]:
         """The axes and ways that would take the load further beyond the chart."""
         _, band_m, band_t = self._noise_bands
-        inner_m, outer_m = self._crane.reach_m
-        swl_t = self._crane.chart_at(pose.radius_m - band_m)[0]
+        inner_m, outer_m = self._reach_m
+        swl_t = self._boom.chart_at(pose.radius_m - band_m)[0]
         barred = []
         # What is left of the load's swing must not stop a lift at the chart's very limit.
         if pose.hook_t > 1.01 * swl_t + band_t:
@@ -207,30 +207,24 @@ class Governor:
         )
         return ship.limits(estimate.contents_t, Pose(slew_deg, radius_m, max(hook_t, 0.0)), count)
 
-    def _is_ample(self, ship: Ship, estimate: StateEstimate, directions: Directions) -> bool:
-        self._ample = not _count_tight(
-            self._limits_after(ship, estimate, directions, AMPLE_VALID_S)
-        )
-        if self._ample:
-            self._limit_share, self._exceeded = 1.0, {}
-        return self._ample
-
     def _check_limits(
         self, now_s: float, ship: Ship, estimate: StateEstimate, directions: Directions
     ) -> None:
-        """Stability and strength: slow the wanted motion where it would use up a margin."""
-        known = directions == self._limits_for and now_s + LIMITS_VALID_S <= self._tight_until_s
-        count = self._tight if known else None
+        """Stability and strength: slow the wanted motion where it would use up a margin.
+
+        The costly limits come last. While ample they wait, though an earlier one is tight.
+        """
+        if directions != self._limits_for or now_s + LIMITS_VALID_S > self._surveyed_until_s:
+            further = self._limits_after(ship, estimate, directions, AMPLE_VALID_S)
+            self._tight_further = _count_tight(further)
+            self._limits_for, self._surveyed_until_s = directions, now_s + AMPLE_VALID_S
+        count = max(self._tight, self._tight_further)
+        self._limits_until_s = now_s + (LIMITS_VALID_S if count else AMPLE_VALID_S)
+        self._limit_share, self._exceeded = 1.0, {}
+        if not count:
+            return
         later = self._limits_after(ship, estimate, directions, LIMITS_VALID_S, count)
-        tight = _count_tight(later)
-        if not known:
-            # The costly limits come last. While ample they wait, though an earlier one is tight.
-            self._tight_until_s = -math.inf
-            if 0 < tight < len(later):
-                further = self._limits_after(ship, estimate, directions, AMPLE_VALID_S)
-                self._tight = max(tight, _count_tight(further))
-                self._tight_until_s = now_s + AMPLE_VALID_S
-        self._limit_share, self._exceeded, self._ample = 1.0, {}, not tight
+        self._tight = _count_tight(later)
         if all(limit.margin >= 0 for limit in later):
             return
         present = ship.limits(estimate.contents_t, estimate.pose, count)
