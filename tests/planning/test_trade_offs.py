@@ -8,6 +8,7 @@ from pymoo.indicators.hv import HV
 
 from ballast_controller.planning import plan_lift, trade_offs
 from ballast_controller.planning._trade_offs import _front
+from ballast_controller.planning._trade_offs._choice import spread
 from ballast_controller.planning._trade_offs._front import TradeOffSearch
 from ballast_core.vessel import load_scenario
 from plans import EXACT, assert_sound
@@ -65,3 +66,9 @@ def test_a_lift_with_no_plan_has_none_and_one_with_no_moves_has_one():
     )
     [only] = trade_offs(scenario_with(moves=[]))
     assert only.objectives[:3] == (0, 0, 0)
+
+
+def test_the_plans_shown_are_the_best_in_each_objective_and_then_the_knee():
+    rows = np.array([[0.0, 1.0], [0.1, 0.9], [0.3, 0.3], [0.9, 0.1], [1.0, 0.0]])
+    assert spread(rows, 3) == [0, 4, 2]
+    assert sorted(spread(rows, 9)) == [0, 1, 2, 3, 4]

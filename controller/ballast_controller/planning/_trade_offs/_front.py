@@ -10,10 +10,10 @@ from ballast_controller.planning._lift import LiftPlan, LiftStages
 from ballast_controller.planning._planner import Planner
 from ballast_controller.planning._search import non_dominated
 from ballast_controller.planning._step import PlannerSettings, Task
+from ballast_controller.planning._trade_offs._choice import spread
 from ballast_controller.planning._trade_offs._evolve import evolve, first_generation
 from ballast_controller.planning._trade_offs._operations import starts_and_strokes
 from ballast_controller.planning._trade_offs._problem import LEAST_HEEL_SHARE, LiftProblem, Plans
-from ballast_core._model import Floats
 from ballast_core.vessel import Scenario
 
 # The search starts from the step planner's plans: each way of ballasting at each heel.
@@ -106,29 +106,15 @@ class TradeOffSearch:
         problem.hold_failing()
         plans = [plan for _, plan in self.starts]
         if len(problem.archive):
-            genes = problem.archive[_spread(problem.archive_objectives, _SURPLUS * most)]
+            genes = problem.archive[spread(problem.archive_objectives, _SURPLUS * most)]
             judged = map(self._lift.judged, problem.contents_t(Plans.of(genes)))
             plans += map(self._lift.described, judged)
         found = [self.rated(plan) for plan in plans if not plan.refusal]
         objectives = np.array([each.objectives for each in found])
         kept = non_dominated((objectives / _GRAIN).round())
-        kept = kept[_spread(objectives[kept] / problem.scales, most)]
+        kept = kept[spread(objectives[kept] / problem.scales, most)]
         return tuple(sorted((found[k] for k in kept), key=lambda each: each.objectives))
 
 
 def _ballasted(scenario: Scenario, keys: dict[str, object]) -> Scenario:
     return scenario.model_copy(update={"ballasting": scenario.ballasting.model_copy(update=keys)})
-
-
-def _spread(objectives: Floats, most: int) -> list[int]:
-    """The best in each objective; then, again and again, the row that most improves on them.
-
-    A row's gain is the least by which any row already taken falls behind it (the ε-indicator).
-    """
-    ties = 1e-3 * objectives.sum(axis=1, keepdims=True)
-    taken = list(dict.fromkeys((objectives + ties).argmin(axis=0).tolist()))[:most]
-    while len(taken) < min(most, len(objectives)):
-        gains = (objectives[taken, None] - objectives).max(axis=2).min(axis=0)
-        gains[taken] = -np.inf
-        taken.append(int(gains.argmax()))
-    return taken
