@@ -8,8 +8,11 @@ from pymoo.indicators.hv import HV
 
 from ballast_controller.planning import plan_lift, trade_offs
 from ballast_controller.planning._trade_offs import _front
+from ballast_controller.planning._trade_offs._amounts import best_amounts
+from ballast_controller.planning._trade_offs._breeding import spliced
 from ballast_controller.planning._trade_offs._choice import spread
 from ballast_controller.planning._trade_offs._front import TradeOffSearch
+from ballast_controller.planning._trade_offs._problem import LEGS, Plans
 from ballast_core.vessel import load_scenario
 from plans import EXACT, assert_sound
 from support import scenario_with
@@ -72,3 +75,32 @@ def test_the_plans_shown_are_the_best_in_each_objective_and_then_the_knee():
     rows = np.array([[0.0, 1.0], [0.1, 0.9], [0.3, 0.3], [0.9, 0.1], [1.0, 0.0]])
     assert spread(rows, 3) == [0, 4, 2]
     assert sorted(spread(rows, 9)) == [0, 1, 2, 3, 4]
+
+
+def one_leg(ends, amounts_t, copies):
+    plans = Plans(
+        np.ones(copies),
+        np.zeros((copies, LEGS, 2), int),
+        np.zeros((copies, len(amounts_t), LEGS)),
+    )
+    plans.ends[:, 0], plans.amounts_t[:, :, 0] = ends, amounts_t
+    return plans.genes()
+
+
+def test_solving_for_the_amounts_makes_one_steady_run_of_a_wasteful_plan():
+    problem = TradeOffSearch(RING, RING.seed).problem()
+    ends = [problem.task.ship.tanks.index[name] for name in ("TK_9P", "TK_7S")]
+    genes, before, _ = problem.evaluate(one_leg(ends, [5, 60, 5, 60, 5, 60, 5], copies=8))
+    _, after, violation = problem.evaluate(best_amounts(problem, genes, np.random.default_rng(0)))
+    assert not violation.any()
+    assert (after[:, :3] < before[:, :3]).all(axis=1).any()
+
+
+def test_a_splice_takes_each_step_whole_from_one_parent():
+    one, other = one_leg((1, 2), [10] * 5, copies=20), one_leg((3, 4), [7] * 5, copies=20)
+    children = Plans.of(spliced(one, other, np.random.default_rng(0)))
+    plans, _, legs = children.amounts_t.nonzero()
+    moved = np.column_stack(
+        [children.ends[plans, legs], children.amounts_t[children.amounts_t > 0]]
+    )
+    assert len(moved) == 20 * 5 and set(map(tuple, moved)) == {(1, 2, 10), (3, 4, 7)}

@@ -13,7 +13,7 @@ from ballast_controller.planning._step import PlannerSettings, Task
 from ballast_controller.planning._trade_offs._choice import spread
 from ballast_controller.planning._trade_offs._evolve import evolve, first_generation
 from ballast_controller.planning._trade_offs._operations import starts_and_strokes
-from ballast_controller.planning._trade_offs._problem import LEAST_HEEL_SHARE, LiftProblem, Plans
+from ballast_controller.planning._trade_offs._problem import LiftProblem, Plans
 from ballast_core.vessel import Scenario
 
 # The search starts from the step planner's plans: each way of ballasting at each heel.
@@ -22,7 +22,7 @@ _WAYS: tuple[dict[str, object], ...] = (
     {"objective": "water", "pump_ahead": False},
     {"objective": "time"},
 )
-_HEEL_SHARES = (1.0, 0.7, 0.45, LEAST_HEEL_SHARE)
+_HEEL_SHARES = (1.0, 0.7, 0.45, 0.2)
 # A generation's cost grows with the steps, so long lifts get fewer, between these bounds.
 _STEP_GENERATIONS, _LEAST_GENERATIONS, _MOST_GENERATIONS = 6000, 20, 400
 # An objective in which the first plans hardly differ is scaled by this share of its size.

@@ -21,14 +21,16 @@ from ballast_controller.planning._trade_offs._legs import LegCosts, LegTable
 from ballast_core._hull import Indices
 from ballast_core._model import Floats
 
-LEAST_HEEL_SHARE = 0.2
-"""Of the band. A controller cannot hold a ship much nearer than this."""
+LEAST_HEEL_SHARE = 0.02
+"""Of the band: upright, as near as heel is printed."""
+OUTLAST = 1.05
+"""A leg counts as running on if it outlasts the crane by this factor, since real flows differ."""
+INSIDE = 4 * SPARE
+"""In bands: amounts aim this far inside, to allow for curvature."""
 # Few lifts need more legs, and every one costs time in each repair.
 LEGS = 6
 # Each round of repair changes one leg. A plan that needs more is left to die out.
 _REPAIRS = 5
-# In bands: a repair aims this far inside, to allow for curvature.
-_INSIDE = 4 * SPARE
 # In swings: what a band of excess costs in a repair, and what one more leg in the step does.
 _PER_EXCESS, _PER_LEG = 30.0, 0.5
 _DEAD_BAND = 5e-3  # swings: nobody lines up for less
@@ -59,16 +61,16 @@ class LiftProblem:
     """Repairs and scores plans, and keeps an archive of those that no other has beaten."""
 
     def __init__(self, task: Task, scales: Floats) -> None:
-        self.task, self.scales, self._legs = task, scales, LegTable(task)
+        self.task, self.scales, self.legs = task, scales, LegTable(task)
         self.sea = len(task.now_t)
         poses = [task.request.pose_now, *task.request.poses]
-        self._crane_s = np.array(list(map(task.setting.crane_s, poses, poses[1:])))
+        self.crane_s = np.array(list(map(task.setting.crane_s, poses, poses[1:])))
         ballast = task.ship.tanks.moments(task.now_t)
         levers = np.column_stack(
             [np.ones(self.sea), *task.ship.tanks.surface_centres_m(task.now_t)]
         )
         response = task.response(task.together.dry + ballast, task.together)
-        self._slopes = np.vstack([levers, np.zeros(3)]) @ response
+        self.slopes = np.vstack([levers, np.zeros(3)]) @ response
         """For each step, the change in each error per tonne into each end."""
         self._least_t, self._most_t = (
             np.append(task.fills_t[0], -np.inf),
@@ -77,21 +79,21 @@ class LiftProblem:
         self.forget()
 
     def forget(self) -> None:
-        self.archive = np.zeros((0, 1 + LEGS * (2 + len(self._crane_s))))
+        self.archive = np.zeros((0, 1 + LEGS * (2 + len(self.crane_s))))
         self.archive_objectives = np.zeros((0, 4))
 
     def contents_t(self, plans: Plans) -> Floats:
         """For each plan, step and tank."""
-        changes_t = plans.amounts_t @ self._incidence(plans.ends)[..., :-1]
+        changes_t = plans.amounts_t @ self.incidence(plans.ends)[..., :-1]
         return self.task.within_fills(self.task.now_t + changes_t.cumsum(axis=1))
 
     def steady_t(self, ends: Indices) -> Floats:
         """For each step, what the leg between `ends` moves while the crane does."""
-        seconds_t = float(self._legs.at(ends[:1], ends[1:]).seconds_t.max(initial=0.0))
-        steady_t: Floats = self._crane_s / (seconds_t or np.inf)
+        seconds_t = float(self.legs.at(ends[:1], ends[1:]).seconds_t.max(initial=0.0))
+        steady_t: Floats = self.crane_s / (seconds_t or np.inf)
         return steady_t
 
-    def _incidence(self, ends: Indices) -> Floats:
+    def incidence(self, ends: Indices) -> Floats:
         """For each plan and leg, -1 at its source and 1 at its sink."""
         marks = ends[..., None] == np.arange(self.sea + 1)
         incidence: Floats = marks[:, :, 1].astype(float) - marks[:, :, 0]
@@ -100,8 +102,8 @@ class LiftProblem:
     def evaluate(self, genes: Floats) -> tuple[Floats, Floats, Floats]:
         """The genes as repaired, their objectives over the scales, and each plan's violation."""
         task, plans = self.task, Plans.of(genes)
-        costs = self._legs.at(plans.ends[..., 0], plans.ends[..., 1])
-        incidence, exists = self._incidence(plans.ends), costs.operations > 0
+        costs = self.legs.at(plans.ends[..., 0], plans.ends[..., 1])
+        incidence, exists = self.incidence(plans.ends), costs.operations > 0
         contents_t = np.tile(np.append(task.now_t, 0.0), (len(genes), 1))
         water_t, heel_deg, violation = np.zeros((3, len(genes)))
         for step, end in enumerate(task.ends):
@@ -141,8 +143,8 @@ class LiftProblem:
         amounts_t *= shares
         bands = np.ones((len(each), 3))
         bands[:, 0] = np.clip(plans.heel_shares, LEAST_HEEL_SHARE, 1.0)
-        aims = bands - _INSIDE
-        slopes = incidence @ self._slopes[step]
+        aims = bands - INSIDE
+        slopes = incidence @ self.slopes[step]
         per_error_t = 1 / np.where(np.abs(slopes) > 1e-12, slopes, np.inf)
         was_used = plans.amounts_t[:, max(step - 1, 0)] > 0
         for left in range(_REPAIRS, -1, -1):
@@ -168,15 +170,12 @@ class LiftProblem:
 
     def _effort(self, plans: Plans, costs: LegCosts) -> tuple[Floats, Floats]:
         """Minutes, and operations as `_operations` counts them."""
-        used = plans.amounts_t > 0
-        fresh = used & ~_a_step_later(used)
+        used, fresh, alone = line_ups(plans, costs)
         busy_s = plans.amounts_t @ costs.seconds_t + fresh @ costs.strokes_s
-        minutes = np.maximum(busy_s.max(axis=2, initial=0.0), self._crane_s).sum(axis=1) / 60
-        drives = (costs.seconds_t > 0).astype(float)
-        alone = used.astype(float) @ (drives @ drives.transpose(0, 2, 1) > 0) == 1
+        minutes = np.maximum(busy_s.max(axis=2, initial=0.0), self.crane_s).sum(axis=1) / 60
         own_s = plans.amounts_t * costs.seconds_t.max(axis=2, initial=0.0)[:, None]
         own_s += fresh * costs.strokes_s.max(axis=2, initial=0.0)[:, None]
-        runs = used & ~_a_step_later(used & alone & (own_s >= self._crane_s[:, None]))
+        runs = used & ~_a_step_later(alone & (own_s >= OUTLAST * self.crane_s[:, None]))
         return minutes, (runs.sum(axis=1) * costs.operations).sum(axis=1)
 
     def _keep(self, genes: Floats, objectives: Floats) -> None:
@@ -198,6 +197,13 @@ class LiftProblem:
             self.forget()
             self.evaluate(genes)
         return any(found)
+
+
+def line_ups(plans: Plans, costs: LegCosts) -> tuple[Mask, Mask, Mask]:
+    """For each plan, step and leg: if it runs, is newly lined up, and has its drives to itself."""
+    used, drives = plans.amounts_t > 0, (costs.seconds_t > 0).astype(float)
+    sharing = used.astype(float) @ (drives @ drives.transpose(0, 2, 1) > 0)
+    return used, used & ~_a_step_later(used), used & (sharing == 1)
 
 
 def _a_step_later(marks: Mask) -> Mask:
