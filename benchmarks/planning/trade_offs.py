@@ -1,6 +1,6 @@
 """The trade-offs' hypervolume.
 
-python -m benchmarks.planning.trade_offs [SEEDS [GENERATIONS [SCENARIO]]]
+python -m benchmarks.planning.trade_offs [SEEDS [GENERATIONS [SCENARIO [FIRST_SEED]]]]
 
 Our search on `ring-main` is set beside itself with no generations, beside itself with no
 neighbourhood selection, and beside pymoo's NSGA-II given the same CPU time. All four have the
@@ -57,7 +57,7 @@ def fronts(scenario, seed, generations):
     problem = search.problem()
     first = first_generation(problem, search.starts, np.random.default_rng(seed))
     # Every leg is worked out beforehand, so that no search pays for another's.
-    problem._legs.at(*np.indices((problem.sea + 1,) * 2))
+    problem.legs.at(*np.indices((problem.sea + 1,) * 2))
     found = {}
 
     def run(name, method):
@@ -79,18 +79,20 @@ def fronts(scenario, seed, generations):
     return found
 
 
-def main(seeds=3, generations=400, name="ring-main"):
+def main(seeds=3, generations=400, name="ring-main", first_seed=0):
     scenario = with_room_to_follow(load_scenario(name))
-    runs = [fronts(scenario, seed, int(generations)) for seed in range(int(seeds))]
+    runs = [fronts(scenario, int(first_seed) + k, int(generations)) for k in range(int(seeds))]
     every = np.vstack([front for run in runs for front in run.values()])
     best, span, volume = every.min(axis=0), np.ptp(every, axis=0), HV(ref_point=np.full(4, 1.1))
-    medians = {}
+    found, medians = {}, {}
     for method in runs[0]:
         volumes = [volume((run[method] - best) / np.maximum(span, 1e-9)) for run in runs]
-        medians[method] = statistics.median(volumes)
+        found[method], medians[method] = volumes, statistics.median(volumes)
         print(f"{method:28}{medians[method]:.3f} ({min(volumes):.3f} to {max(volumes):.3f})")
     targets = Targets()
     for method in list(medians)[1:]:
+        ratios = [ours / other for ours, other in zip(found["ours"], found[method], strict=True)]
+        print(f"seed by seed against {method}: {min(ratios):.3f} to {max(ratios):.3f}")
         targets.show(f"ours / ({method})", medians["ours"] / medians[method], least=1.1)
     targets.finish()
 
