@@ -10,8 +10,8 @@ from ballast_core._model import Floats
 _BEYOND_WORST = 0.1
 # Enough to tell apart the gains of a hundred plans in four objectives.
 _RAYS = 2000
-# Of two plans that tie in one objective, the one that is better in the others stands for it.
-_TIE_SHARE = 1e-3
+# Of two plans that all but tie in one objective, the one that is better in the others leads it.
+_TIE_SHARE = 5e-3
 
 
 def spread(objectives: Floats, most: int) -> list[int]:
