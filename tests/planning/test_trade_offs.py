@@ -26,7 +26,7 @@ def fewer_generations(monkeypatch):
     monkeypatch.setattr(_front, "_MOST_GENERATIONS", 100)
 
 
-def test_on_the_ring_main_the_search_improves_on_its_start():
+def test_on_the_ring_main_the_search_improves_on_its_start(monkeypatch):
     found = trade_offs(RING)
     for each in found:
         assert_sound(RING, each.plan)
@@ -39,6 +39,11 @@ def test_on_the_ring_main_the_search_improves_on_its_start():
     both = np.vstack([ours, start])
     volume = HV(ref_point=both.max(axis=0) + 0.1 * np.ptp(both, axis=0))
     assert volume(ours) > 1.1 * volume(start)
+
+    # The first generation's mutants alone can beat the step planner's plans by that much.
+    monkeypatch.setattr(_front, "_MOST_GENERATIONS", 0)
+    unsearched = np.array([each.objectives for each in trade_offs(RING)])
+    assert volume(ours) > 1.1 * volume(unsearched)
 
 
 def test_a_limit_that_binds_holds_in_every_plan():
