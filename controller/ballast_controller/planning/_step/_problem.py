@@ -12,6 +12,8 @@ _NUDGE = 1e-3
 # `reach` aims this far inside each range, so that a correction by slopes lands inside.
 _INSIDE = 0.02
 _REACH_ROUNDS = 6
+# Time is linear in head only so far, and a fall must never make a transfer seem free.
+_MOST_HEAD = 0.25
 
 
 class Problem:
@@ -33,6 +35,7 @@ class Problem:
         flow_t_s = task.pipework.flow_t_s
         self._filling = task.pipework.fill_s_t[which] * flow_t_s
         self._draining = task.pipework.drain_s_t[which] * flow_t_s
+        self._heads = self._static_heads() if task.for_time else None
         self.free_t = flow_t_s * task.setting.crane_s(task.request.pose_now, task.pose)
         """What the pumps can move while the crane moves."""
 
@@ -63,6 +66,23 @@ class Problem:
         self._rows = rows
         self._products = (rows[:, :, None] * rows[:, None, :]).reshape(len(which), -1)
         self._size = rows.shape[1]
+
+    def _static_heads(self) -> tuple[Floats, Floats, Floats] | None:
+        """What a tonne into each tank adds to its time, how that grows, and whose time it is.
+
+        Against a head h a pump gives √(1 − h/H₀) of its flow, so a tonne takes h/2H₀ longer. The
+        head is the one end's level less the other's, so each tank is charged from the sea's.
+        """
+        task, which = self.task, self.which
+        tanks, shutoff_m = task.ship.tanks, task.pipework.shutoff_head_m
+        if shutoff_m == np.inf:
+            return None
+        head = (tanks.levels_m(task.now_t)[which] - task.sea_m) / (2 * shutoff_m)
+        m_per_t = ((tanks.top_m - tanks.bottom_m) / tanks.capacity_t)[which]
+        # On average a transfer meets half of the rise that it causes.
+        rise_per_t = m_per_t / 2 / (2 * shutoff_m)
+        serving = self._filling + self._draining
+        return np.clip(head, -_MOST_HEAD, _MOST_HEAD), rise_per_t, serving
 
     def aim(self) -> None:
         """Take the task's range of errors, which may have been narrowed."""
@@ -103,6 +123,9 @@ class Problem:
         """The step's pumping time, as the water that the best flow would move in it."""
         fills_t = np.maximum(changes_t, 0.0)
         busy_t = fills_t @ self._filling + (fills_t - changes_t) @ self._draining
+        if self._heads is not None:
+            head, rise_per_t, serving = self._heads
+            busy_t += (changes_t * (head + rise_per_t * changes_t)) @ serving
         duration_t: Floats = busy_t.max(axis=-1)
         return duration_t
 

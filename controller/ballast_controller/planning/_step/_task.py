@@ -41,8 +41,8 @@ class Task:
         self.pose = request.poses[0]
         self.for_time = setting.scenario.ballasting.objective == "time"
         self.before_t: Floats = np.asarray(request.contents_t, dtype=float)[setting.inward]
-        draught_m = float(ship.floating(self.before_t, self.pose, request.disturbance).draught_m)
-        self.pipework = setting.circuits(request, self.before_t, draught_m)
+        self.sea_m = float(ship.floating(self.before_t, self.pose, request.disturbance).draught_m)
+        self.pipework = setting.circuits(request, self.before_t, self.sea_m)
         names = ship.tanks.names
         least_t, most_t = self.pipework.reach_t()
         least_t, most_t = np.maximum(least_t, ship.least_t), np.minimum(most_t, ship.most_t)

@@ -60,6 +60,8 @@ class Circuits(ABC):
     drain_s_t: Floats
     flow_t_s: float
     """The flow at which seconds are counted as tonnes."""
+    shutoff_head_m = np.inf
+    """The head at which the pumps would move nothing; infinite where flows do not count it."""
     piped = False
     """Whether a pipe network sets the flows, so that tanks differ in more than their levers."""
 

@@ -41,6 +41,7 @@ class Pipework(Circuits):
         self.closed = np.array([SEA not in members for members in self._circuits], dtype=bool)
         flows_t_s = np.array([flow_t_s for _, flow_t_s in circuits], dtype=float)
         self.flow_t_s = float(flows_t_s.sum())
+        self.shutoff_head_m = min((pump.shutoff_head_m for pump in pumps), default=np.inf)
         # A circuit is as busy as the larger of its filling and its emptying.
         busy_s_t = self.member / flows_t_s
         self.fill_s_t = np.hstack([busy_s_t, 0 * busy_s_t])
