@@ -1,5 +1,6 @@
 """What the controller believes in one tick, and how the ship answers crane and pumps."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
@@ -119,3 +120,5 @@ class Orders(NamedTuple):
     moves_left: int = 0
     strict: bool = False
     """Whether the targets are approved contents, which no pump may overrun."""
+    crane_s: float = math.inf
+    """How long the crane needs, at full speed, to get as far as these orders go."""
