@@ -36,6 +36,18 @@ class Backlog:
         direct_t = min(-lacks_t.get(source, 0.0) / drawing, lacks_t.get(destination, 0.0) / filling)
         return max(direct_t, self._legs_t.get(leg, 0.0) / (1 + others.count(leg)))
 
+    def beyond(self, legs: Sequence[_Leg], each_t: float) -> "Backlog":
+        """What is left once a pump on each of `legs` has moved up to `each_t`."""
+        left = Backlog(dict(self._lacks_t), dict(self._legs_t))
+        for leg in legs:
+            moved_t = lesser(left.amount_t(*leg), each_t)
+            if leg in left._legs_t:
+                left._legs_t[leg] = greater(left._legs_t[leg] - moved_t, 0.0)
+            for end, way in zip(leg, (-1, 1), strict=True):
+                if (lack_t := left._lacks_t.get(end, 0.0) * way) > 0:
+                    left._lacks_t[end] = way * greater(lack_t - moved_t, 0.0)
+        return left
+
     @property
     def total_t(self) -> float:
         return max(sum(t for t in self._lacks_t.values() if t > 0), sum(self._legs_t.values()))

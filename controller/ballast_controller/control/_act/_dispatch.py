@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
+from typing import NamedTuple
 
 from ballast_controller.control._act._backlog import Backlog, TransferOrders
 from ballast_controller.control._act._duty import PumpDuty
@@ -24,6 +25,16 @@ from ballast_core.vessel import SEA, Ship
 from ballast_core.wire import AdvisedTransfer, LineUp, PumpState
 
 
+class _Option(NamedTuple):
+    """A line-up that an idle pump could take."""
+
+    leg: Leg
+    effects: Triple
+    run_s: float
+    lever: float
+    """What a tonne does for the crane, and a little for what it does at all."""
+
+
 class Dispatcher:
     def __init__(
         self, ship: Ship, band_t: Floats, range_t: Callable[[int], tuple[float, float]]
@@ -39,14 +50,16 @@ class Dispatcher:
         # Less than this is gauge noise, and not worth a valve stroke.
         self._noise_t = {**dict(zip(ship.tanks.names, (band_t / 4).tolist(), strict=True)), SEA: 0}
         self._overrun: dict[Leg, float] = {}
+        self._early: set[str] = set()
+        """Pumps whose next valves are opening while they rest."""
         self._useful_s: dict[str, float] = {}
         self._left: Backlog | None = None
         self._at_s = self._chosen_s = -math.inf
 
     @property
     def in_use(self) -> frozenset[str]:
-        running = [each for each in self.line_ups.values() if each.running]
-        return frozenset(end for each in running for end in (each.source, each.destination))
+        going = [x for name, x in self.line_ups.items() if x.running or name in self._early]
+        return frozenset(end for each in going for end in (each.source, each.destination))
 
     def dispatch(
         self,
@@ -61,6 +74,7 @@ class Dispatcher:
         choosing = bool(targets_t) and now_s - self._chosen_s >= CHOOSE_INTERVAL_S
         if not targets_t:
             self.waits_for = None
+        early, self._early = self._early, set()
         if not (choosing or self.line_ups):
             return {}
         self._left = self._orders.backlog(estimate, targets_t, self._run_on_t(states, flows_t_s))
@@ -75,11 +89,12 @@ class Dispatcher:
             spent = self.duty.spent(pump.name, needed=needed)
             if (
                 held
-                and held.running
+                and (held.running or pump.name in early)
                 and not spent
                 and self._carry_on(now_s, span_s, work, pump, held)
             ):
-                chosen[pump.name] = held
+                leg = held.source, held.destination
+                chosen[pump.name] = held if held.running else self._line_up(now_s, pump, leg)
             elif held and self.duty.turning(pump.name):
                 # Its valves stay open until it has run down. Open longer, they would pass water.
                 chosen[pump.name] = (
@@ -136,7 +151,7 @@ class Dispatcher:
         else:
             gone = max(map(abs, effects)) * self._flows_t_s[pump.name] * span_s
             gone = self._overrun[leg] = self._overrun.get(leg, 0.0) + gone
-            useful = gone < OVERRUN and self.duty.turning(pump.name) and work.may_overrun(effects)
+            useful = gone < OVERRUN and self._overruns(work, pump, effects)
         if useful:
             self._useful_s[pump.name] = now_s
         elif work.orders.moves_left and self.duty.turning(pump.name):
@@ -144,6 +159,29 @@ class Dispatcher:
         if not (useful or self.duty.just_started(pump.name, now_s)):
             return False
         return self._take(work, pump, leg, effects, 0.0)
+
+    def _overruns(self, work: Work, pump: Pump, effects: Triple) -> bool:
+        """Whether a pump whose transfer is done had better run on than change over."""
+        if not self.duty.turning(pump.name):
+            return False
+        if work.may_overrun(effects):
+            return True
+        if not work.hurried:
+            return False
+        legs = [(each.source, each.destination) for each in self.line_ups.values()]
+        unclaimed = work.left.beyond(legs, self._quota_t(work, pump))
+        return work.quicker_to_overrun(effects, unclaimed, self._changeover_t(pump))
+
+    def _changeover_t(self, pump: Pump) -> float:
+        """The pumping that is lost between one line-up and the next."""
+        lost_s = pump.ramp_s + max(self._lead_s, self.duty.least_rest_s)
+        return self._flows_t_s[pump.name] * lost_s
+
+    def _quota_t(self, work: Work, pump: Pump) -> float:
+        """This pump's part of the water, if all are to finish together."""
+        flows_t_s, out = self._flows_t_s, work.estimate.pumps_out
+        together_t_s = sum(flow_t_s for name, flow_t_s in flows_t_s.items() if name not in out)
+        return work.left.total_t * flows_t_s[pump.name] / together_t_s
 
     def _take(self, work: Work, pump: Pump, leg: Leg, effects: Triple, run_s: float) -> bool:
         """Claim a line-up, if the ship and both tanks have room for `run_s` of it and its stop."""
@@ -168,16 +206,25 @@ class Dispatcher:
             return
         pumps = [pump for pump in self._pumps if pump.name not in work.estimate.pumps_out]
         spare = sum(duty.spare_starts(pump.name) for pump in pumps)
-        spare -= sum(each.running and not duty.turning(name) for name, each in chosen.items())
-        for pump in sorted(idle, key=lambda each: duty.starts(each.name)):
-            if duty.resting(pump.name, now_s):
+        spare -= sum(not duty.turning(name) for name in chosen)
+        # Water that is urgent does not wait for a rest and then for a stroke: they pass together.
+        lead_s = self._lead_s if work.orders.urgent else 0.0
+        for pump in sorted(idle, key=lambda x: (duty.resting(x.name, now_s), duty.starts(x.name))):
+            if duty.rest_left_s(pump.name, now_s) > lead_s:
                 self.waits_for = "a pump to have rested"
             elif leg := self._choose(work, pump, spare):
-                chosen[pump.name] = LineUp(source=leg[0], destination=leg[1])
+                chosen[pump.name] = self._line_up(now_s, pump, leg)
                 spare -= 1
         if pumps and not idle and not work.legs:
             spent = not any(duty.turning(pump.name) for pump in pumps)
             self.waits_for = "a pump that may start again this hour" if spent else "a pump to stop"
+
+    def _line_up(self, now_s: float, pump: Pump, leg: Leg) -> LineUp:
+        """A pump that still rests gets its valves, and is not told to run."""
+        resting = self.duty.resting(pump.name, now_s)
+        if resting:
+            self._early.add(pump.name)
+        return LineUp(source=leg[0], destination=leg[1], running=not resting)
 
     def _choose(self, work: Work, pump: Pump, spare_starts: int) -> Leg | None:
         """The line-up that this pump could keep to for longest, to most effect."""
@@ -202,12 +249,32 @@ class Dispatcher:
             relief = relief_of(effects, work.pace.slowed)
             if joining and (run_s < least_s or not (relief or work.orders.urgent)):
                 continue
-            worth = run_s * (relief + 0.2 * max(map(abs, effects)))
-            options.append((-worth, leg, effects))
-        for _, leg, effects in sorted(options):
+            options.append(_Option(leg, effects, run_s, relief + 0.2 * max(map(abs, effects))))
+        options.sort(key=lambda each: (-each.run_s * each.lever, each.leg))
+        if work.hurried and options:
+            options = self._quickest_first(work, pump, options)
+        for leg, effects, *_ in options:
             if self._take(work, pump, leg, effects, least_run_s):
                 return leg
         return None
+
+    def _quickest_first(self, work: Work, pump: Pump, options: list[_Option]) -> list[_Option]:
+        """Long levers first, where they pay for a changeover; then water that has no pump yet.
+
+        What is left to the end is then alike in lever, so pumps run on and finish together.
+        """
+        flow_t_s, quota_t = self._flows_t_s[pump.name], self._quota_t(work, pump)
+        unclaimed, ways = work.left.beyond(work.legs, quota_t), work.wanted_ways
+        bulk = max(options, key=lambda each: work.left.amount_t(*each.leg))
+        usual = relief_of(bulk.effects, ways)
+
+        def rank(option: _Option) -> tuple[float, float]:
+            own_t = min(unclaimed.amount_t(*option.leg), quota_t)
+            own_t = min(own_t, flow_t_s * work.run_s(option.effects, flow_t_s))
+            gained_t = (relief_of(option.effects, ways) / usual - 1) * own_t if usual else 0.0
+            return -max(gained_t - self._changeover_t(pump), 0.0), -own_t * option.lever
+
+        return sorted(options, key=rank)
 
     def _worth_joining(self, work: Work, pump: Pump, spare_starts: int) -> bool:
         """One more pump only saves time, and must leave the starts that the lift cannot spare."""
@@ -215,6 +282,10 @@ class Dispatcher:
         saved_s = left_t / work.flow_t_s - left_t / (work.flow_t_s + flow_t_s)
         if max(map(abs, work.estimate.errors)) > 1 or saved_s > WORTH_ANY_START_S:
             return True
+        # The move would be over before it was of use, and the next has other work for it.
+        ending = work.orders.crane_s < self._lead_s + pump.ramp_s + self.duty.least_run_s
+        if work.hurried and ending and not any(work.pace.starved):
+            return False
         needed = work.left.unserved(work.legs, flow_t_s * self.duty.least_run_s)
         needed += STARTS_A_MOVE * work.orders.moves_left
         return (

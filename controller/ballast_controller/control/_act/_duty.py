@@ -23,7 +23,7 @@ class PumpDuty:
     def __init__(self, vessel: Vessel) -> None:
         habits = vessel.habits
         self.least_run_s = _or(habits.pump_least_run_s, LEAST_RUN_S)
-        self._least_rest_s = _or(habits.pump_least_rest_s, LEAST_REST_S)
+        self.least_rest_s = _or(habits.pump_least_rest_s, LEAST_REST_S)
         self._start_delay_s = _or(habits.pump_start_delay_s, START_DELAY_S) + 2 * BLIND_S
         self._declared = habits.pump_starts_per_hour
         self._starts_s: dict[str, deque[float]] = {pump.name: deque() for pump in vessel.pumps}
@@ -74,8 +74,13 @@ class PumpDuty:
         return name not in self._running and self.starts(name) >= most
 
     def resting(self, name: str, now_s: float) -> bool:
-        stopped_s = self._stopped_s.get(name, -math.inf)
-        return name in self._running or now_s - stopped_s < self._least_rest_s
+        return self.rest_left_s(name, now_s) > 0
+
+    def rest_left_s(self, name: str, now_s: float) -> float:
+        """Until it may start again. One that still turns has not begun its rest."""
+        if name in self._running:
+            return math.inf
+        return self.least_rest_s - (now_s - self._stopped_s.get(name, -math.inf))
 
     def turning(self, name: str) -> bool:
         return name in self._running

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ballast_controller.control._act._backlog import Backlog
 from ballast_controller.control._state import (
+    AT_REST,
     Directions,
     Intent,
     Orders,
@@ -111,6 +112,21 @@ class Work:
                 run_s = min(run_s, max(self.room(k, effects), 0.0) / abs(net))
         return run_s
 
+    @property
+    def hurried(self) -> bool:
+        """Whether each second of pumping counts, though the crane may not wait for it yet."""
+        return self.orders.urgent and not self.orders.strict and self.intent.directions != AT_REST
+
+    @property
+    def wanted_ways(self) -> Directions:
+        """The errors that hold the crane back, or in a hurry the one that is going to."""
+        if any(self.pace.slowed) or not (self.hurried and self.left.total_t):
+            return self.pace.slowed
+        push = self.orders.push
+        most = max(map(abs, push))
+        heel, trim, draught = (((x > 0) - (x < 0)) * (abs(x) == most) for x in push)
+        return heel, trim, draught
+
     def may_overrun(self, effects: Triple) -> bool:
         """Whether a transfer that is done serves a waiting crane about as well as any left."""
         relief, transfer = relief_of(effects, self.pace.starved), self.estimate.effects.transfer
@@ -118,6 +134,15 @@ class Work:
             return False
         others = [relief_of(transfer(*leg), self.pace.starved) for leg in self.left.pairs()]
         return relief * SAME_TANKS_COST >= max(others, default=0.0)
+
+    def quicker_to_overrun(self, effects: Triple, unclaimed: Backlog, lost_t: float) -> bool:
+        """Whether no transfer that lacks a pump would make up the `lost_t` of a changeover."""
+        ways, transfer = self.wanted_ways, self.estimate.effects.transfer
+        relief = relief_of(effects, ways)
+        return relief > 0 and all(
+            (relief_of(transfer(*leg), ways) / relief - 1) * unclaimed.amount_t(*leg) <= lost_t
+            for leg in unclaimed.pairs()
+        )
 
     def rights(self, effects: Triple) -> bool:
         errors = self.estimate.errors

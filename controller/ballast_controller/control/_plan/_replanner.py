@@ -179,7 +179,9 @@ class Replanner:
                 return window_within(REST_BAND, estimate).holds(estimate.errors)
         reach = self._reach = _caught_up(self._reach or step.run[0], step.directions, estimate.pose)
         bare = self._desk.errors(estimate.contents_t, reach, estimate)
-        self.orders = self.orders._replace(push=_less(bare, estimate.errors))
+        self.orders = self.orders._replace(
+            push=_less(bare, estimate.errors), crane_s=self._crane_s(estimate.pose, reach)
+        )
         if not self.orders.targets_t:
             return self._window.holds(bare, _DRIFT)
         for_later = self._follows or (self._for_time and self._route.moves_left)
@@ -188,6 +190,10 @@ class Replanner:
             self.orders = self.orders._replace(targets_t={}, due=False)
             return True
         return self._serves(reach, bare, estimate)
+
+    def _crane_s(self, pose: Pose, reach: Mark) -> float:
+        rates = self._route.ship.vessel.crane.max_rates
+        return max(abs(b - a) / rate for a, b, rate in zip(pose, reach.pose, rates, strict=True))
 
     def _serves(self, reach: Mark, bare: tuple[float, ...], estimate: StateEstimate) -> bool:
         ended = self._desk.errors(self._ordered_t(estimate), reach, estimate)
@@ -259,6 +265,7 @@ class Replanner:
             urgent=urgent or now.intent.by_ballast,
             moves_left=self._route.moves_left,
             strict=self._follows,
+            crane_s=self._crane_s(estimate.pose, self._reach),
         )
         if count > 1 and move:
             plan = desk.share_of(move_t, plan, stages[0], estimate, 1 / count)
