@@ -50,6 +50,8 @@ THRIFTY_STARTS = 4
 """In an hour. Any large motor may make this many, so no more are spent merely to save time."""
 STARTS_A_MOVE = 2
 """Kept in hand for each declared move to come."""
+LAST_STARTS = 1
+"""Never spent to save time. A plan seldom ends as made, and a lift with no start left stalls."""
 BETWEEN_MOVES_S = 3.0
 """A pump runs on this long when its work ends, in case the next declared move has more for it."""
 WORTH_A_START_S = 15.0
