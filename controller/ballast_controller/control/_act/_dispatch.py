@@ -16,9 +16,6 @@ from ballast_controller.control._tuning import (
     LATENCY_S,
     OVERRUN,
     PUMP_BLIND_S,
-    STARTS_A_MOVE,
-    WORTH_A_START_S,
-    WORTH_ANY_START_S,
 )
 from ballast_core._model import Floats, Pump, lesser
 from ballast_core.vessel import SEA, Ship
@@ -164,7 +161,7 @@ class Dispatcher:
         """Whether a pump whose transfer is done had better run on than change over."""
         if not self.duty.turning(pump.name):
             return False
-        if work.may_overrun(effects):
+        if work.may_overrun(effects, self.duty.spare_together(work.estimate.pumps_out)):
             return True
         if not work.hurried:
             return False
@@ -205,7 +202,7 @@ class Dispatcher:
         if not wanted:
             return
         pumps = [pump for pump in self._pumps if pump.name not in work.estimate.pumps_out]
-        spare = sum(duty.spare_starts(pump.name) for pump in pumps)
+        spare = duty.spare_together(work.estimate.pumps_out)
         spare -= sum(not duty.turning(name) for name in chosen)
         # Water that is urgent does not wait for a rest and then for a stroke: they pass together.
         lead_s = self._lead_s if work.orders.urgent else 0.0
@@ -277,19 +274,13 @@ class Dispatcher:
         return sorted(options, key=rank)
 
     def _worth_joining(self, work: Work, pump: Pump, spare_starts: int) -> bool:
-        """One more pump only saves time, and must leave the starts that the lift cannot spare."""
-        flow_t_s, left_t = self._flows_t_s[pump.name], work.left.total_t
-        saved_s = left_t / work.flow_t_s - left_t / (work.flow_t_s + flow_t_s)
-        if max(map(abs, work.estimate.errors)) > 1 or saved_s > WORTH_ANY_START_S:
+        if max(map(abs, work.estimate.errors)) > 1:
             return True
+        duty, flow_t_s, left_t = self.duty, self._flows_t_s[pump.name], work.left.total_t
         # The move would be over before it was of use, and the next has other work for it.
-        ending = work.orders.crane_s < self._lead_s + pump.ramp_s + self.duty.least_run_s
+        ending = work.orders.crane_s < self._lead_s + pump.ramp_s + duty.least_run_s
         if work.hurried and ending and not any(work.pace.starved):
             return False
-        needed = work.left.unserved(work.legs, flow_t_s * self.duty.least_run_s)
-        needed += STARTS_A_MOVE * work.orders.moves_left
-        return (
-            saved_s > WORTH_A_START_S
-            and spare_starts > needed
-            and self.duty.spare_starts(pump.name) > 0
-        )
+        saved_s = left_t / work.flow_t_s - left_t / (work.flow_t_s + flow_t_s)
+        line_ups = work.left.unserved(work.legs, flow_t_s * duty.least_run_s)
+        return work.worth_joining(saved_s, spare_starts, duty.spare_starts(pump.name), line_ups)

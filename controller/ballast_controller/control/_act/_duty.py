@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 from ballast_controller.control._tuning import (
     BLIND_S,
@@ -67,6 +67,10 @@ class PumpDuty:
     def spare_starts(self, name: str) -> int:
         """Those that it is sure to have left."""
         return max((self._declared or THRIFTY_STARTS) - self.starts(name), 0)
+
+    def spare_together(self, out: Collection[str]) -> int:
+        """The sure starts of all pumps but those that are `out` of service."""
+        return sum(self.spare_starts(name) for name in self._starts_s if name not in out)
 
     def spent(self, name: str, *, needed: bool) -> bool:
         """Whether it has used up its starts. Our own limit gives way to a ship in `need`."""

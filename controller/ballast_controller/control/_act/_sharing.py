@@ -18,8 +18,12 @@ from ballast_controller.control._tuning import (
     AIM,
     BAND,
     DRAUGHT_HEEL,
+    LAST_STARTS,
     NEGLIGIBLE,
     SAME_TANKS_COST,
+    STARTS_A_MOVE,
+    WORTH_A_START_S,
+    WORTH_ANY_START_S,
 )
 from ballast_core.vessel import SEA, Ship
 
@@ -127,10 +131,28 @@ class Work:
         heel, trim, draught = (((x > 0) - (x < 0)) * (abs(x) == most) for x in push)
         return heel, trim, draught
 
-    def may_overrun(self, effects: Triple) -> bool:
-        """Whether a transfer that is done serves a waiting crane about as well as any left."""
+    def worth_joining(self, saved_s: float, spare: int, own_spare: int, line_ups: int) -> bool:
+        """One more pump only saves time, and must leave the starts that the lift cannot spare.
+
+        All pumps are sure of `spare` starts, this one of `own_spare`, and the plan in hand needs
+        so many further `line_ups`.
+        """
+        if saved_s > WORTH_ANY_START_S:
+            return spare > LAST_STARTS or not own_spare
+        needed = max(line_ups + STARTS_A_MOVE * self.orders.moves_left, LAST_STARTS)
+        return saved_s > WORTH_A_START_S and spare > needed and own_spare > 0
+
+    def may_overrun(self, effects: Triple, spare_starts: int) -> bool:
+        """Whether a transfer that is done serves a waiting crane about as well as any left.
+
+        With the last starts in hand any help will do, since a better transfer may never start.
+        """
+        if self.orders.strict:
+            return False
+        if spare_starts <= LAST_STARTS and relief_of(effects, self.pace.slowed):
+            return True
         relief, transfer = relief_of(effects, self.pace.starved), self.estimate.effects.transfer
-        if not relief or self.orders.strict:
+        if not relief:
             return False
         others = [relief_of(transfer(*leg), self.pace.starved) for leg in self.left.pairs()]
         return relief * SAME_TANKS_COST >= max(others, default=0.0)

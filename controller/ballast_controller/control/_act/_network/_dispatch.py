@@ -14,9 +14,6 @@ from ballast_controller.control._tuning import (
     CHOOSE_INTERVAL_S,
     OVERRUN,
     PUMP_BLIND_S,
-    STARTS_A_MOVE,
-    WORTH_A_START_S,
-    WORTH_ANY_START_S,
 )
 from ballast_core._model import Floats
 from ballast_core._pipework import Leg, PipeNetwork, PipeRoute
@@ -181,7 +178,7 @@ class NetworkDispatcher:
                 first.overrun < OVERRUN
                 and (route.gravity or duty.turning(route.drive))
                 and not self._orders.opposes(leg)
-                and work.may_overrun(effects)
+                and work.may_overrun(effects, duty.spare_together(work.estimate.pumps_out))
             )
         if useful:
             first.useful_s = self._now_s
@@ -279,9 +276,7 @@ class NetworkDispatcher:
         # Pumps that work together are handed on together, so all that is left counts.
         left_t = self._legs_t[leg] if self._on(leg)[0].route.gravity else work.left.total_t
         saved_s = left_t / before.flow_t_s - left_t / after.flow_t_s
-        if route.gravity or saved_s > WORTH_ANY_START_S:
+        if route.gravity:
             return True
-        pumps = [pump for pump in self._network.pumps if pump not in work.estimate.pumps_out]
-        spare = sum(map(duty.spare_starts, pumps)) - len(self._on(leg))
-        needed = len(self._legs_t) + STARTS_A_MOVE * work.orders.moves_left
-        return saved_s > WORTH_A_START_S and spare > needed and duty.spare_starts(route.drive) > 0
+        spare = duty.spare_together(work.estimate.pumps_out) - len(self._on(leg))
+        return work.worth_joining(saved_s, spare, duty.spare_starts(route.drive), len(self._legs_t))
