@@ -213,16 +213,17 @@ class CraneWatch:
         snatching = (lowering or self._load != "hanging") and (self.seaway or self._heaving)
         reading.may_slacken = lowering or snatching
         slack_t += snatching * SNATCH_SHARE * self._heaviest_t
-        was_t = reading.value
+        was_t, falling = reading.value, reading.change < -band_t
+        surging = self.seaway and mean.amplitude_t > AS_DECLARED_SHARE * self._heaviest_t
         reading.read(value_t, now_s, sent_s, slack_t + self._hook_step_t, at_rest=not motion.way)
         # A wave seldom takes a whole load off the hook between two readings, so that is a jump.
-        gone_t = was_t - reading.value
+        # But it may take the rest of one that comes and goes with the sea, and was going already.
+        gone_t = 0.0 if snatching and surging and falling else was_t - reading.value
         if not lowering and gone_t > max(DROPPED_SHARE * was_t, SNATCH_SHARE * self._heaviest_t):
             reading.jump, reading.jumped_s, reading.value = -gone_t, now_s, was_t
         # A resting load that comes onto the hook faster than any winch can take it is a wave's.
         winched_t = WINCH_FACTOR * self._full_speeds[_HOOK] * scan_s + slack_t + band_t
         # So is one that has come and gone with the sea, which a lull in the roll does not end.
-        surging = self.seaway and mean.amplitude_t > AS_DECLARED_SHARE * self._heaviest_t
         self._heaving |= self._load != "hanging" and (surging or reading.value - was_t > winched_t)
         if value_t is None:
             motion.release()
