@@ -89,13 +89,18 @@ class Route:
         """Keep up with a crane at `pose` that moves in `directions`."""
         if directions != AT_REST:
             found = [self._find(pose, k, way) for k, way in enumerate(directions) if way]
-            self.on_route = any(found)
+            self.on_route = any(found) or (self.on_route and self._settles(pose, directions))
             self.move = min(filter(None, found), default=self.move)
         elif self._stop_is_next(pose, load) and (in_target or self._ways[self.move] != AT_REST):
             self.move, in_target = self.move + 1, False  # that was the last move's target
         self.done = self._count_done(pose, in_target=in_target)
         if self._has_deck_loads:
             self._weigh(pose)
+
+    def _settles(self, pose: Pose, directions: Directions) -> bool:
+        """Whether only the hook load changes, near the declared one: its mean lags the winch."""
+        off_t = abs(pose.hook_t - self._waypoints[self.move].hook_t)
+        return directions[:_HOOK] == (0, 0) and off_t <= self._near[_HOOK]
 
     def _stop_is_next(self, pose: Pose, load: Load) -> bool:
         """Whether the crane has arrived where the lift pauses, or stops for ballasting."""
