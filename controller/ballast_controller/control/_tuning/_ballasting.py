@@ -6,6 +6,8 @@ BAND = 0.9
 """Crane and pumps stop at this share. The rest is for overshoot and for what is not yet seen."""
 REST_BAND = BAND + 0.02
 """At rest nothing needs room, so the pumps stay still until the band is clearly left."""
+PLAN_DRIFT = (BAND - AIM) / 2 + 0.01
+"""Halfway from the aim to the band, a plan that drifts is still good, and the crane can arrive."""
 NEGLIGIBLE = 2e-5
 """Tolerances a second. Less than this cannot add up to anything in a step."""
 LIMIT_RESERVE = 0.02
