@@ -11,6 +11,7 @@ import numpy as np
 
 from ballast_controller.control._alarms import Findings
 from ballast_controller.control._plan._asking import PlanDesk, Window, window_within
+from ballast_controller.control._plan._by_ballast import turning_windows
 from ballast_controller.control._plan._route import Mark, Route, Step
 from ballast_controller.control._state import (
     AT_REST,
@@ -28,6 +29,7 @@ from ballast_controller.control._tuning import (
     DEADLOCK_S,
     MOST_DEADLOCKS,
     PLAN_CHECK_S,
+    PLAN_DRIFT,
     REPLAN_INTERVAL_S,
     REST_AFTER_S,
     REST_AIM_SHARE,
@@ -42,8 +44,6 @@ from ballast_core.vessel import Pose, Scenario
 
 _NO_ORDERS = Orders({})
 _LOST_TARGET = "the plan no longer reaches the target"
-# Halfway from the aim to the band, a plan that drifts is still good, and the crane can arrive.
-_DRIFT = (BAND - AIM) / 2 + 0.01
 
 
 class Replan(NamedTuple):
@@ -183,7 +183,7 @@ class Replanner:
             push=_less(bare, estimate.errors), crane_s=self._crane_s(estimate.pose, reach)
         )
         if not self.orders.targets_t:
-            return self._window.holds(bare, _DRIFT)
+            return self._window.holds(bare, PLAN_DRIFT)
         for_later = self._follows or (self._for_time and self._route.moves_left)
         enough = self._window.holds(bare) and not for_later
         if enough and self._desk.within_limits(estimate.contents_t, reach):
@@ -192,13 +192,15 @@ class Replanner:
         return self._serves(reach, bare, estimate)
 
     def _crane_s(self, pose: Pose, reach: Mark) -> float:
+        if self._intent.by_ballast:
+            return math.inf  # the winch stands
         rates = self._route.ship.vessel.crane.max_rates
         return max(abs(b - a) / rate for a, b, rate in zip(pose, reach.pose, rates, strict=True))
 
     def _serves(self, reach: Mark, bare: tuple[float, ...], estimate: StateEstimate) -> bool:
         ended = self._desk.errors(self._ordered_t(estimate), reach, estimate)
         # While much is still to be pumped, a small miss can wait: the estimate will change again.
-        return self._window.holds(ended, _DRIFT + 0.1 * math.dist(bare, ended))
+        return self._window.holds(ended, PLAN_DRIFT + 0.1 * math.dist(bare, ended))
 
     def _ordered_t(self, estimate: StateEstimate) -> Floats:
         contents_t = estimate.contents_t.copy()
@@ -208,7 +210,7 @@ class Replanner:
             contents_t[self._index[name]] = further(target_t, contents_t[self._index[name]])
         return contents_t
 
-    def _choose_window(self, step: Step, now: Situation) -> Window:
+    def _choose_window(self, step: Step, end: Mark, now: Situation) -> Window:
         estimate, intent = now.estimate, now.intent
         if step.directions == AT_REST:
             window = window_within(AIM, estimate)
@@ -219,16 +221,13 @@ class Replanner:
                     half = max(window.halves[k] * share, UPRIGHT)
                     window = window.with_edges(k, -half, half)
             return window
-        window = window_within(AIM, estimate)
         if intent.by_ballast:
-            # The wire's stretch is taken up, or let out, by turning the hull as far as she may go.
-            effects = estimate.effects.crane[2][step.directions[2] < 0]
-            k = int(abs(effects[1]) > abs(effects[0]))
-            edge, way = BAND - estimate.spreads[k], -math.copysign(1.0, effects[k])
-            # The other angle must not reach its band first, and stop the pumps.
-            half = max(window.halves[1 - k] * REST_AIM_SHARE, UPRIGHT)
-            window = window.with_edges(1 - k, -half, half)
-            return window.with_edges(k, way * (edge - 2 * _DRIFT), way * edge)
+            *better, last = turning_windows(estimate, step.directions[2])
+            for window in better:
+                if not self._desk.ask([end], window, estimate, now.in_use).shortfall:
+                    return window
+            return last
+        window = window_within(AIM, estimate)
         for k in (0, 1, 2) if self._deadlocks else ():
             if way := now.pace.starved[k]:
                 # Each deadlock aims further from the edge, where the crane has room to move.
@@ -249,7 +248,7 @@ class Replanner:
         for _ in range(self._deadlocks - 1):
             stages.insert(0, _halfway(estimate.pose, stages[0]))
         stages += step.later
-        self._window, self._shortfall = self._choose_window(step, now), None
+        self._window, self._shortfall = self._choose_window(step, stages[count - 1], now), None
         found = self._plan_within_move(reason, stages, count, now)
         if found is None:
             count, found = 1, self._plan_step_alone(stages, step.directions, now)
