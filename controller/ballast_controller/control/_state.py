@@ -89,6 +89,8 @@ class Intent(NamedTuple):
     """The winch stands, and the pumps are to lift or land the load."""
     upright: bool = False
     """It cannot be told, so room is made in every direction."""
+    winch_held: int = 0
+    """The way that the winch must wait to go, while the hull is turned back to lift by ballast."""
 
 
 class Pace(NamedTuple):

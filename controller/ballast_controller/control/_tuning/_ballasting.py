@@ -31,6 +31,9 @@ REST_AIM_SHARE = 0.5
 """Of the aim. A ship at rest is brought well inside, or a rising wind would cost many starts."""
 UPRIGHT = 0.1
 """Tolerances. Nearer than this, a ship is as upright as pumps can set her."""
+LEAST_TURN, WANTED_TURN = 0.55, 0.7
+"""Tolerances. With less room than the first to lift or land by ballast, the second is made before
+the winch takes the strain. The wire's stretch is not known, and afterwards it is too late."""
 DRAUGHT_HEEL = 0.25
 """Tolerances of heel or trim that pumping for draught may cause, as no tank lies dead central."""
 STRAIGHT = 0.4
