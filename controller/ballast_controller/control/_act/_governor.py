@@ -81,6 +81,7 @@ class Governor:
     ) -> Speeds:
         """Each axis may use up the room left in `_approach_s`, so it slows as the room goes."""
         directions = intent.directions
+        barred = barred[0], barred[1], intent.winch_held or barred[_HOOK]
         if directions != self._limits_for or now_s >= self._limits_until_s:
             ample = self._ample and self._is_ample(ship, estimate, directions)
             if not ample:

@@ -119,7 +119,8 @@ class Work:
     @property
     def hurried(self) -> bool:
         """Whether each second of pumping counts, though the crane may not wait for it yet."""
-        return self.orders.urgent and not self.orders.strict and self.intent.directions != AT_REST
+        moving = self.intent.directions != AT_REST and not self.intent.winch_held
+        return moving and self.orders.urgent and not self.orders.strict
 
     @property
     def wanted_ways(self) -> Directions:

@@ -2,6 +2,7 @@
 
 import math
 
+from ballast_controller.control._plan._by_ballast import Turn
 from ballast_controller.control._plan._route import Route
 from ballast_controller.control._state import (
     AT_REST,
@@ -18,6 +19,7 @@ from ballast_controller.control._tuning import (
     AS_DECLARED_SHARE,
     DEADLOCK_S,
     HANGING_WANDER_SHARE,
+    LEAST_TURN,
     NOT_FOLLOWING,
     REPLAN_INTERVAL_S,
     REST_BAND,
@@ -44,6 +46,8 @@ class IntentReader:
         self._driven_s = self._free_s = math.inf
         self._errors_then: Triple = (0.0, 0.0, 0.0)
         self._not_following = self._pumping = False
+        self._held_way = self._held_for = 0
+        self._turning_s = 0.0
 
     def read(
         self, now_s: float, estimate: StateEstimate, crane: CraneState, pace: Pace, *, pumping: bool
@@ -74,6 +78,8 @@ class IntentReader:
             self.intent = Intent(seen, certain=True)
         else:
             self.intent = self._guess(now_s, estimate, crane, pace, pumping=pumping)
+        if way := self._winch_held(now_s, estimate, pumping=pumping):
+            self.intent = Intent((0, 0, way), upright=True, winch_held=way)
         return self.intent
 
     def follow(
@@ -100,7 +106,32 @@ class IntentReader:
     def wait(self) -> None:
         """The crane is not free to move, so its standing still says nothing."""
         self._driven_s = self._free_s = math.inf
-        self.intent = Intent()
+        self.intent, self._held_way, self._held_for = Intent(), 0, 0
+
+    def _winch_held(self, now_s: float, estimate: StateEstimate, *, pumping: bool) -> int:
+        """The way that the winch waits to go while room is made: once a move, and not for long."""
+        route, intent = self._route, self.intent
+        if self._held_way:
+            self._turning_s = now_s if pumping else self._turning_s
+            left = estimate.directions[:_HOOK] != (0, 0)
+            made = not pumping and Turn(estimate, self._held_way).room >= LEAST_TURN
+            if left or made or now_s - self._turning_s > WINCH_IDLE_S:
+                self._held_way = 0
+            self._free_s = self._driven_s = now_s
+            return self._held_way
+        way = intent.directions[_HOOK]
+        if not way or intent.by_ballast or intent.directions != (0, 0, way):
+            return 0
+        number, ways = route.expected(estimate.pose, self.load)
+        if (
+            ways == intent.directions
+            and number != self._held_for
+            and route.leads_to_ballast(number)
+            and route.load_passed_share(number, estimate.pose) < STRAIN_SHARE
+            and Turn(estimate, way).room < LEAST_TURN
+        ):
+            self._held_way, self._held_for, self._turning_s = way, number, now_s
+        return self._held_way
 
     def _watch_load(self, now_s: float, estimate: StateEstimate, crane: CraneState) -> None:
         """Ballast changes the hook load, and hardly the heel, while the load still rests."""

@@ -11,7 +11,7 @@ import numpy as np
 
 from ballast_controller.control._alarms import Findings
 from ballast_controller.control._plan._asking import PlanDesk, Window, window_within
-from ballast_controller.control._plan._by_ballast import turning_windows
+from ballast_controller.control._plan._by_ballast import Turn
 from ballast_controller.control._plan._route import Mark, Route, Step
 from ballast_controller.control._state import (
     AT_REST,
@@ -83,6 +83,8 @@ class Replanner:
         self._shortfall: str | None = None
         self._filling: set[str] = set()
         self._deadlocks = 0
+        self._utmost = False
+        """Whether the pumps have come to a stand with a load that ballast is to pass over."""
         self._planned_s = self._checked_s = self._moving_s = self._retried_s = -math.inf
         self._deadlocked_s = math.inf
 
@@ -106,7 +108,9 @@ class Replanner:
         self.wants_retry = False
         if now.intent.directions != AT_REST:
             self._moving_s = now_s
-        self._deadlocked_s = min(self._deadlocked_s, now_s) if now.deadlocked else math.inf
+        self._utmost &= now.intent.by_ballast
+        stands = now.deadlocked or (now.intent.by_ballast and not (now.in_use or self._utmost))
+        self._deadlocked_s = min(self._deadlocked_s, now_s) if stands else math.inf
         if now_s - self._planned_s < REPLAN_INTERVAL_S:
             return None
         reason = self._enter_step(now_s, now) or self._doubt_plan(now_s, now)
@@ -127,13 +131,14 @@ class Replanner:
     def _enter_step(self, now_s: float, now: Situation) -> str | None:
         step, intent, before, pose = self._step, now.intent, self._intent, now.estimate.pose
         self._intent = intent
-        if intent.directions == AT_REST:
+        if intent.directions == AT_REST or intent.winch_held:
             resting = step is not None and step.directions == AT_REST
-            righting = intent.upright and not before.upright
+            righting = intent.upright and intent != before
             if righting or (not resting and now_s - self._moving_s >= REST_AFTER_S):
                 self.drop()
                 self._step = self._route.at_rest(pose)
-            return "room for any move" if righting else None
+            wanted = "room to lift or land by ballast" if intent.winch_held else "room for any move"
+            return wanted if righting else None
         if (
             step is not None
             and all(
@@ -162,6 +167,9 @@ class Replanner:
             self._deadlocks = 0 if self.wants_retry else self._deadlocks
             return "no plan yet"
         if now_s - self._deadlocked_s >= DEADLOCK_S:
+            if now.intent.by_ballast and not self._utmost:
+                self._utmost = True
+                return "the load has not passed over"
             self._deadlocks += 1
             return "crane and pumps wait for each other"
         if now_s - self._checked_s < PLAN_CHECK_S:
@@ -212,6 +220,8 @@ class Replanner:
 
     def _choose_window(self, step: Step, end: Mark, now: Situation) -> Window:
         estimate, intent = now.estimate, now.intent
+        if intent.winch_held:
+            return Turn(estimate, intent.winch_held).beforehand()
         if step.directions == AT_REST:
             window = window_within(AIM, estimate)
             share = 0.0 if intent.upright else REST_AIM_SHARE
@@ -222,7 +232,7 @@ class Replanner:
                     window = window.with_edges(k, -half, half)
             return window
         if intent.by_ballast:
-            *better, last = turning_windows(estimate, step.directions[2])
+            *better, last = Turn(estimate, step.directions[2]).windows(utmost=self._utmost)
             for window in better:
                 if not self._desk.ask([end], window, estimate, now.in_use).shortfall:
                     return window

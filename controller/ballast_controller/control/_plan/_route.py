@@ -159,6 +159,11 @@ class Route:
     def by_ballast(self, number: int) -> bool:
         return self._moves[number - 1].by == "ballast"
 
+    def leads_to_ballast(self, number: int) -> bool:
+        """Whether the pumps are to pass over that move's load, or the rest of it."""
+        goes_on = self._ways[number + 1 : number + 2] == [self._ways[number]]
+        return self.by_ballast(number) or (goes_on and self.by_ballast(number + 1))
+
     def load_passed_share(self, number: int, pose: Pose) -> float:
         """How much of that move's hoist or set-down is done."""
         start, end = self._waypoints[max(number - 1, 0)], self._waypoints[number]
