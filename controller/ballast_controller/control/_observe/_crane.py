@@ -218,7 +218,8 @@ class CraneWatch:
         reading.read(value_t, now_s, sent_s, slack_t + self._hook_step_t, at_rest=not motion.way)
         # A wave seldom takes a whole load off the hook between two readings, so that is a jump.
         # But it may take the rest of one that comes and goes with the sea, and was going already.
-        gone_t = 0.0 if snatching and surging and falling else was_t - reading.value
+        ebbing = snatching and falling and (surging or self._load == "resting")
+        gone_t = 0.0 if ebbing else was_t - reading.value
         if not lowering and gone_t > max(DROPPED_SHARE * was_t, SNATCH_SHARE * self._heaviest_t):
             reading.jump, reading.jumped_s, reading.value = -gone_t, now_s, was_t
         # A resting load that comes onto the hook faster than any winch can take it is a wave's.
