@@ -2,9 +2,9 @@
 
 import pytest
 
-from ballast_controller.planning import PlannerSettings, plan_lift
+from ballast_controller.planning import Planner, PlannerSettings, StepRequest, plan_lift
 from ballast_core._model import shipped_folder
-from ballast_core.vessel import load_scenario
+from ballast_core.vessel import Pose, Ship, load_scenario
 from plans import EXACT, sound_plan
 from random_lifts import random_lift
 from support import scenario_with
@@ -79,6 +79,17 @@ def test_every_planner_keeps_to_what_the_operator_asks(settings):
 def test_least_time_is_quicker_than_least_water(settings):
     quick = sound_plan(scenario_with(ballasting={"objective": "time"}), settings)
     assert quick.minutes < sound_plan(REFERENCE, settings).minutes - 0.3
+
+
+def test_least_time_fills_an_empty_tank_before_a_half_full_one_of_the_same_lever():
+    scenario = scenario_with(ballasting={"objective": "time"})
+    ship = Ship(scenario)
+    # Of the wing tanks that may be filled, 6S is a third full and 7S is empty.
+    out = frozenset(ship.tanks.names) - {"TK_6P", "TK_6S", "TK_7S"}
+    start, end = Pose(0, 35, 400), Pose(60, 35, 400)
+    request = StepRequest(ship.start_t, (end,), start, tanks_out=out, in_use=frozenset(["TK_6S"]))
+    changes_t = Planner(scenario).step(request).contents_t - ship.start_t
+    assert changes_t[ship.tanks.index["TK_7S"]] > 100 > changes_t[ship.tanks.index["TK_6S"]]
 
 
 @pytest.mark.parametrize("settings", OURS, ids=str)
