@@ -217,10 +217,11 @@ class CraneWatch:
         surging = self.seaway and mean.amplitude_t > AS_DECLARED_SHARE * self._heaviest_t
         reading.read(value_t, now_s, sent_s, slack_t + self._hook_step_t, at_rest=not motion.way)
         # A wave seldom takes a whole load off the hook between two readings, so that is a jump.
-        # But it may take the rest of one that comes and goes with the sea, and was going already.
-        ebbing = snatching and falling and (surging or self._load == "resting")
-        gone_t = 0.0 if ebbing else was_t - reading.value
-        if not lowering and gone_t > max(DROPPED_SHARE * was_t, SNATCH_SHARE * self._heaviest_t):
+        # But it may take the rest of one that was going already, as fast as waves lately moved it.
+        gone_t, wave_t = was_t - reading.value, SNATCH_SHARE * self._heaviest_t
+        if snatching and falling and (surging or self._load == "resting"):
+            wave_t += self._hook_step_t
+        if not lowering and gone_t > max(DROPPED_SHARE * was_t, wave_t):
             reading.jump, reading.jumped_s, reading.value = -gone_t, now_s, was_t
         # A resting load that comes onto the hook faster than any winch can take it is a wave's.
         winched_t = WINCH_FACTOR * self._full_speeds[_HOOK] * scan_s + slack_t + band_t
