@@ -18,6 +18,7 @@ from ballast_controller.control._tuning import (
     LEVER_DEAD_SHARE,
     LIGHT_HOOK_SHARE,
     LONGEST_HEAVE_S,
+    NEXT_WAVE_FACTOR,
     PUMPED_LOAD_FACTOR,
     SCAN_S,
     SNATCH_SHARE,
@@ -220,7 +221,7 @@ class CraneWatch:
         # But it may take the rest of one that was going already, as fast as waves lately moved it.
         gone_t, wave_t = was_t - reading.value, SNATCH_SHARE * self._heaviest_t
         if snatching and falling and (surging or self._load == "resting"):
-            wave_t += self._hook_step_t
+            wave_t += NEXT_WAVE_FACTOR * self._hook_step_t
         if not lowering and gone_t > max(DROPPED_SHARE * was_t, wave_t):
             reading.jump, reading.jumped_s, reading.value = -gone_t, now_s, was_t
         # A resting load that comes onto the hook faster than any winch can take it is a wave's.

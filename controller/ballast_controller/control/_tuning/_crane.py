@@ -54,6 +54,8 @@ SEAWAY_DEG = 0.1
 """Roll or pitch that moves a boom tip by a good part of a stiff wire's stretch, 0.1 m."""
 SNATCH_SHARE = 0.4
 """Of a resting load: a wave may put this much on the hook between two readings."""
+NEXT_WAVE_FACTOR = 2.0
+"""In an irregular sea, one wave may move a resting load twice as fast as the last ones did."""
 DROPPED_SHARE = 0.85
 """Of the hook load: when it is lost, only the rigging and the reading's noise are left."""
 LONGEST_HEAVE_S = 6.0
