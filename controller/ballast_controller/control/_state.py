@@ -1,5 +1,6 @@
 """What the controller believes in one tick, and how the ship answers crane and pumps."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
@@ -90,6 +91,8 @@ class Intent(NamedTuple):
     """The winch stands, and the pumps are to lift or land the load."""
     upright: bool = False
     """It cannot be told, so room is made in every direction."""
+    winch_held: int = 0
+    """The way that the winch must wait to go, while the hull is turned back to lift by ballast."""
 
 
 class Pace(NamedTuple):
@@ -121,3 +124,5 @@ class Orders(NamedTuple):
     moves_left: int = 0
     strict: bool = False
     """Whether the targets are approved contents, which no pump may overrun."""
+    crane_s: float = math.inf
+    """How long the crane needs, at full speed, to get as far as these orders go."""

@@ -82,6 +82,7 @@ class Governor:
     ) -> Speeds:
         """Each axis may use up the room left in `_approach_s`, so it slows as the room goes."""
         directions = intent.directions
+        barred = barred[0], barred[1], intent.winch_held or barred[_HOOK]
         if directions != self._limits_for or now_s >= self._limits_until_s:
             self._check_limits(now_s, ship, estimate, directions)
         moving = 3 - directions.count(0)

@@ -18,6 +18,7 @@ from ballast_controller.control._tuning import (
     LEVER_DEAD_SHARE,
     LIGHT_HOOK_SHARE,
     LONGEST_HEAVE_S,
+    NEXT_WAVE_FACTOR,
     PUMPED_LOAD_FACTOR,
     SCAN_S,
     SNATCH_SHARE,
@@ -219,11 +220,15 @@ class CraneWatch:
         reading.may_slacken = lowering or snatching
         snatch_t = SNATCH_SHARE * self._heaviest_t
         slack_t += snatch_t if snatching else 0.0
-        was_t = reading.value
+        was_t, falling = reading.value, reading.change < -band_t
+        surging = self.seaway and mean.amplitude_t > AS_DECLARED_SHARE * self._heaviest_t
         reading.read(value_t, now_s, sent_s, slack_t + self._hook_step_t, at_rest=not motion.way)
         # A wave seldom takes a whole load off the hook between two readings, so that is a jump.
-        gone_t = was_t - reading.value
-        if gone_t > snatch_t and gone_t > DROPPED_SHARE * was_t and not lowering:
+        # But it may take the rest of one that was going already, as fast as waves lately moved it.
+        gone_t, wave_t = was_t - reading.value, snatch_t
+        if snatching and falling and (surging or self._load == "resting"):
+            wave_t += NEXT_WAVE_FACTOR * self._hook_step_t
+        if gone_t > wave_t and gone_t > DROPPED_SHARE * was_t and not lowering:
             reading.jump, reading.jumped_s, reading.value = -gone_t, now_s, was_t
         if reading.jumped_s < math.inf and (self.seaway or self._heaving):
             self._follow_bounce(now_s)
@@ -231,7 +236,6 @@ class CraneWatch:
             # A resting load that comes onto the hook faster than any winch can take it is a wave's.
             winched_t = WINCH_FACTOR * self._full_speeds[_HOOK] * scan_s + slack_t + band_t
             # So is one that has come and gone with the sea, which a lull in the roll does not end.
-            surging = self.seaway and mean.amplitude_t > AS_DECLARED_SHARE * self._heaviest_t
             self._heaving |= surging or -gone_t > winched_t
         if value_t is None:
             motion.release()

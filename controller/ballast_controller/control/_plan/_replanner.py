@@ -11,6 +11,7 @@ import numpy as np
 
 from ballast_controller.control._alarms import Findings
 from ballast_controller.control._plan._asking import PlanDesk, Window, window_within
+from ballast_controller.control._plan._by_ballast import Turn
 from ballast_controller.control._plan._route import Mark, Route, Step
 from ballast_controller.control._state import (
     AT_REST,
@@ -28,6 +29,7 @@ from ballast_controller.control._tuning import (
     DEADLOCK_S,
     MOST_DEADLOCKS,
     PLAN_CHECK_S,
+    PLAN_DRIFT,
     REPLAN_INTERVAL_S,
     REST_AFTER_S,
     REST_AIM_SHARE,
@@ -42,8 +44,6 @@ from ballast_core.vessel import Pose, Scenario
 
 _NO_ORDERS = Orders({})
 _LOST_TARGET = "the plan no longer reaches the target"
-# Halfway from the aim to the band, a plan that drifts is still good, and the crane can arrive.
-_DRIFT = (BAND - AIM) / 2 + 0.01
 
 
 class Replan(NamedTuple):
@@ -83,6 +83,8 @@ class Replanner:
         self._shortfall: str | None = None
         self._filling: set[str] = set()
         self._deadlocks = 0
+        self._utmost = False
+        """Whether the pumps have come to a stand with a load that ballast is to pass over."""
         self._planned_s = self._checked_s = self._moving_s = self._retried_s = -math.inf
         self._deadlocked_s = math.inf
 
@@ -106,7 +108,9 @@ class Replanner:
         self.wants_retry = False
         if now.intent.directions != AT_REST:
             self._moving_s = now_s
-        self._deadlocked_s = min(self._deadlocked_s, now_s) if now.deadlocked else math.inf
+        self._utmost &= now.intent.by_ballast
+        stands = now.deadlocked or (now.intent.by_ballast and not (now.in_use or self._utmost))
+        self._deadlocked_s = min(self._deadlocked_s, now_s) if stands else math.inf
         if now_s - self._planned_s < REPLAN_INTERVAL_S:
             return None
         reason = self._enter_step(now_s, now) or self._doubt_plan(now_s, now)
@@ -127,13 +131,14 @@ class Replanner:
     def _enter_step(self, now_s: float, now: Situation) -> str | None:
         step, intent, before, pose = self._step, now.intent, self._intent, now.estimate.pose
         self._intent = intent
-        if intent.directions == AT_REST:
+        if intent.directions == AT_REST or intent.winch_held:
             resting = step is not None and step.directions == AT_REST
-            righting = intent.upright and not before.upright
+            righting = intent.upright and intent != before
             if righting or (not resting and now_s - self._moving_s >= REST_AFTER_S):
                 self.drop()
                 self._step = self._route.at_rest(pose)
-            return "room for any move" if righting else None
+            wanted = "room to lift or land by ballast" if intent.winch_held else "room for any move"
+            return wanted if righting else None
         if (
             step is not None
             and all(
@@ -162,6 +167,9 @@ class Replanner:
             self._deadlocks = 0 if self.wants_retry else self._deadlocks
             return "no plan yet"
         if now_s - self._deadlocked_s >= DEADLOCK_S:
+            if now.intent.by_ballast and not self._utmost:
+                self._utmost = True
+                return "the load has not passed over"
             self._deadlocks += 1
             return "crane and pumps wait for each other"
         if now_s - self._checked_s < PLAN_CHECK_S:
@@ -179,9 +187,11 @@ class Replanner:
                 return window_within(REST_BAND, estimate).holds(estimate.errors)
         reach = self._reach = _caught_up(self._reach or step.run[0], step.directions, estimate.pose)
         bare = self._desk.errors(estimate.contents_t, reach, estimate)
-        self.orders = self.orders._replace(push=_less(bare, estimate.errors))
+        self.orders = self.orders._replace(
+            push=_less(bare, estimate.errors), crane_s=self._crane_s(estimate.pose, reach)
+        )
         if not self.orders.targets_t:
-            return self._window.holds(bare, _DRIFT)
+            return self._window.holds(bare, PLAN_DRIFT)
         for_later = self._follows or (self._for_time and self._route.moves_left)
         enough = self._window.holds(bare) and not for_later
         if enough and self._desk.within_limits(estimate.contents_t, reach):
@@ -189,10 +199,16 @@ class Replanner:
             return True
         return self._serves(reach, bare, estimate)
 
+    def _crane_s(self, pose: Pose, reach: Mark) -> float:
+        if self._intent.by_ballast:
+            return math.inf  # the winch stands
+        rates = self._route.ship.vessel.crane.max_rates
+        return max(abs(b - a) / rate for a, b, rate in zip(pose, reach.pose, rates, strict=True))
+
     def _serves(self, reach: Mark, bare: tuple[float, ...], estimate: StateEstimate) -> bool:
         ended = self._desk.errors(self._ordered_t(estimate), reach, estimate)
         # While much is still to be pumped, a small miss can wait: the estimate will change again.
-        return self._window.holds(ended, _DRIFT + 0.1 * math.dist(bare, ended))
+        return self._window.holds(ended, PLAN_DRIFT + 0.1 * math.dist(bare, ended))
 
     def _ordered_t(self, estimate: StateEstimate) -> Floats:
         contents_t = estimate.contents_t.copy()
@@ -202,8 +218,10 @@ class Replanner:
             contents_t[self._index[name]] = further(target_t, contents_t[self._index[name]])
         return contents_t
 
-    def _choose_window(self, step: Step, now: Situation) -> Window:
+    def _choose_window(self, step: Step, end: Mark, now: Situation) -> Window:
         estimate, intent = now.estimate, now.intent
+        if intent.winch_held:
+            return Turn(estimate, intent.winch_held).beforehand()
         if step.directions == AT_REST:
             window = window_within(AIM, estimate)
             share = 0.0 if intent.upright else REST_AIM_SHARE
@@ -213,16 +231,13 @@ class Replanner:
                     half = max(window.halves[k] * share, UPRIGHT)
                     window = window.with_edges(k, -half, half)
             return window
-        window = window_within(AIM, estimate)
         if intent.by_ballast:
-            # The wire's stretch is taken up, or let out, by turning the hull as far as she may go.
-            effects = estimate.effects.crane[2][step.directions[2] < 0]
-            k = int(abs(effects[1]) > abs(effects[0]))
-            edge, way = BAND - estimate.spreads[k], -math.copysign(1.0, effects[k])
-            # The other angle must not reach its band first, and stop the pumps.
-            half = max(window.halves[1 - k] * REST_AIM_SHARE, UPRIGHT)
-            window = window.with_edges(1 - k, -half, half)
-            return window.with_edges(k, way * (edge - 2 * _DRIFT), way * edge)
+            *better, last = Turn(estimate, step.directions[2]).windows(utmost=self._utmost)
+            for window in better:
+                if not self._desk.ask([end], window, estimate, now.in_use).shortfall:
+                    return window
+            return last
+        window = window_within(AIM, estimate)
         for k in (0, 1, 2) if self._deadlocks else ():
             if way := now.pace.starved[k]:
                 # Each deadlock aims further from the edge, where the crane has room to move.
@@ -243,7 +258,7 @@ class Replanner:
         for _ in range(self._deadlocks - 1):
             stages.insert(0, _halfway(estimate.pose, stages[0]))
         stages += step.later
-        self._window, self._shortfall = self._choose_window(step, now), None
+        self._window, self._shortfall = self._choose_window(step, stages[count - 1], now), None
         found = self._plan_within_move(reason, stages, count, now)
         if found is None:
             count, found = 1, self._plan_step_alone(stages, step.directions, now)
@@ -259,6 +274,7 @@ class Replanner:
             urgent=urgent or now.intent.by_ballast,
             moves_left=self._route.moves_left,
             strict=self._follows,
+            crane_s=self._crane_s(estimate.pose, self._reach),
         )
         if count > 1 and move:
             plan = desk.share_of(move_t, plan, stages[0], estimate, 1 / count)

@@ -6,6 +6,8 @@ BAND = 0.9
 """Crane and pumps stop at this share. The rest is for overshoot and for what is not yet seen."""
 REST_BAND = BAND + 0.02
 """At rest nothing needs room, so the pumps stay still until the band is clearly left."""
+PLAN_DRIFT = (BAND - AIM) / 2 + 0.01
+"""Halfway from the aim to the band, a plan that drifts is still good, and the crane can arrive."""
 NEGLIGIBLE = 2e-5
 """Tolerances a second. Less than this cannot add up to anything in a step."""
 LIMIT_RESERVE = 0.02
@@ -29,6 +31,9 @@ REST_AIM_SHARE = 0.5
 """Of the aim. A ship at rest is brought well inside, or a rising wind would cost many starts."""
 UPRIGHT = 0.1
 """Tolerances. Nearer than this, a ship is as upright as pumps can set her."""
+LEAST_TURN, WANTED_TURN = 0.55, 0.7
+"""Tolerances. With less room than the first to lift or land by ballast, the second is made before
+the winch takes the strain. The wire's stretch is not known, and afterwards it is too late."""
 DRAUGHT_HEEL = 0.25
 """Tolerances of heel or trim that pumping for draught may cause, as no tank lies dead central."""
 STRAIGHT = 0.4
@@ -50,6 +55,8 @@ THRIFTY_STARTS = 4
 """In an hour. Any large motor may make this many, so no more are spent merely to save time."""
 STARTS_A_MOVE = 2
 """Kept in hand for each declared move to come."""
+LAST_STARTS = 1
+"""Never spent to save time. A plan seldom ends as made, and a lift with no start left stalls."""
 BETWEEN_MOVES_S = 3.0
 """A pump runs on this long when its work ends, in case the next declared move has more for it."""
 WORTH_A_START_S = 15.0
