@@ -33,7 +33,8 @@ def test_water_that_others_pump_is_followed_with_no_alarm(pumps, words):
             observer.read_pumps(now_s, pumps(message), None)
         elif type(message) is TanksTelemetry:
             levels = [message.model_copy(update={"draught_m": None})]
-            estimates.append(observer.observe(now_s, levels, Pose(*state[1:4]), 0.0, findings))
+            pose = Pose(*state[1:4])
+            estimates.append(observer.observe(now_s, levels, pose, (0, 0, 0), 0.0, findings))
         return [message]
 
     rig.tamper = listen

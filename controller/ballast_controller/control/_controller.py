@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from ballast_controller.control._act import (
     Demand,
@@ -268,7 +269,7 @@ class Controller:
     def _govern(self, now_s: float, estimate: StateEstimate, intent: Intent) -> Speeds:
         crane, barred = self._crane, self._replanner.barred
         if crane.load != self._intents.load:
-            crane = crane._replace(load=self._intents.load)
+            crane = replace(crane, load=self._intents.load)
         return self._governor.permit(now_s, self._route.ship, estimate, intent, crane, barred)
 
     def _gate(
@@ -282,7 +283,7 @@ class Controller:
         self._line_ups, self._speeds = self._checks.passed(facts, line_ups, speeds)
         self._dispatcher.line_ups = self._line_ups
         if not active:
-            line_ups, speeds = self._checks.passed(facts._replace(active=True), line_ups, speeds)
+            line_ups, speeds = self._checks.passed(replace(facts, active=True), line_ups, speeds)
             self._dispatcher.line_ups = line_ups
             self._advice = Advice(transfers=self._dispatcher.advised(), **speed_fields(speeds))
 

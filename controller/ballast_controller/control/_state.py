@@ -64,7 +64,8 @@ class StateEstimate:
         return BAND - self.spreads[quantity] - (error if effect > 0.0 else -error)
 
 
-class CraneState(NamedTuple):
+@dataclass(slots=True)
+class CraneState:
     """What is known of the crane besides its pose, by axis."""
 
     levers: Sequence[float]

@@ -72,6 +72,7 @@ class Tanks:
         """The moments of a box, for each tonne, for the square of its tonnes, and if slack."""
         self._of_boxes[0, :, :4] = np.array([np.ones(len(tanks)), *last[2:4], self.bottom_m]).T
         self._of_boxes[1, :, 3], self._of_boxes[2, :, 4:] = self._m_per_t / 2, last[5:].T
+        self._of_all_boxes = self._of_boxes.reshape(-1, 6)
         self._by_mass = self._by_sounding = None
         if any(tank.table for tank in tanks):
             self._by_mass = _Curves([t[:, 1] for t in tables], [t[:, 2:] for t in tables])
@@ -82,10 +83,11 @@ class Tanks:
         """The moments (see `Ship.equilibrium`) of the tanks `which`, holding `contents_t`."""
         slack = (contents_t > _EMPTY_T) & (contents_t < self.full_t[which])
         if self._by_mass is None:
-            terms: Floats = np.concatenate(
-                (contents_t, contents_t * contents_t, slack), axis=-1, dtype=float
+            parts: list[Floats | NDArray[np.bool_]] = [contents_t, contents_t * contents_t, slack]
+            of_boxes = (
+                self._of_all_boxes if which is _ALL else self._of_boxes[:, which].reshape(-1, 6)
             )
-            summed: Floats = terms @ self._of_boxes[:, which].reshape(-1, 6)
+            summed: Floats = np.concatenate(parts, axis=-1).dot(of_boxes)
             return summed
         values, _ = self._by_mass.at(contents_t, which)
         out = np.empty((*contents_t.shape[:-1], 6))

@@ -1,7 +1,7 @@
 """The tanks' level gauges and high-level switches."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -10,6 +10,11 @@ from ballast_core.vessel import Scenario, Ship
 from ballast_simulator._events import Faults, Ticks
 from ballast_simulator._instruments._gauge import Gauge, lag_gain
 from ballast_simulator._pipework import GRAVITY_M_S2
+
+
+def _rows_of_noise(random: np.random.Generator, deviation_m: float, count: int) -> Iterator[Floats]:
+    while True:
+        yield from random.normal(0, deviation_m, (64, count))
 
 
 class LevelGauges:
@@ -22,7 +27,7 @@ class LevelGauges:
     def __init__(self, ticks: Ticks, scenario: Scenario, ship: Ship, faults: Faults) -> None:
         self._tanks = tanks = ship.tanks
         self._spec, self._habits = spec, habits = scenario.sensors, scenario.plant.habits
-        self._random = ticks.random("levels")
+        self._noise_m = _rows_of_noise(ticks.random("levels"), spec.level_noise_m, len(tanks.names))
         self._faulty = {
             name: Gauge(ticks, faults, name)
             for name in (fault.target for fault in scenario.faults)
@@ -74,7 +79,7 @@ class LevelGauges:
             levels_m = self._lagging_m = was_m + self._gain * (levels_m - was_m)
         if time_s >= self._renew_s:
             self._renew_s = time_s + habits.gauge_renew_s - 1e-6
-            levels_m = levels_m + self._random.normal(0, spec.level_noise_m, len(levels_m))
+            levels_m = levels_m + next(self._noise_m)
             if spec.level_resolution_m > 1e-12:
                 levels_m = np.rint(levels_m / spec.level_resolution_m) * spec.level_resolution_m
             to_kilograms = (np.rint(tanks.contents_t(levels_m) * 1000) / 1000).tolist()

@@ -100,7 +100,7 @@ class TransferOrders:
         for name, target_t in self._targets_t.items():
             lack_t = target_t - held_t(index[name]) - run_on_t.get(name, 0.0)
             # An overshoot is left for the next plan: pumping it back would be all waste.
-            filling = lack_t > 0
+            filling = lack_t > 0.0
             if self._filling.get(name, filling) == filling and name not in estimate.tanks_out:
                 lacks_t[name] = lack_t
         return lacks_t

@@ -80,23 +80,22 @@ class Dispatcher:
         chosen: dict[str, LineUp] = {}
         idle = []
         for pump in self._pumps:
-            held = self.line_ups.get(pump.name)
-            if pump.name in estimate.pumps_out:
+            name = pump.name
+            if name in estimate.pumps_out:
                 continue
-            spent = self.duty.spent(pump.name, needed=needed)
+            held, spent = self.line_ups.get(name), self.duty.spent(name, needed=needed)
             if (
                 held
-                and (held.running or pump.name in early)
+                and (held.running or name in early)
                 and not spent
                 and self._carry_on(now_s, span_s, work, pump, held)
             ):
-                leg = held.source, held.destination
-                chosen[pump.name] = held if held.running else self._line_up(now_s, pump, leg)
-            elif held and self.duty.turning(pump.name):
+                if not held.running:
+                    held = self._line_up(now_s, pump, (held.source, held.destination))
+                chosen[name] = held
+            elif held and self.duty.turning(name):
                 # Its valves stay open until it has run down. Open longer, they would pass water.
-                chosen[pump.name] = (
-                    held.model_copy(update={"running": False}) if held.running else held
-                )
+                chosen[name] = held.model_copy(update={"running": False}) if held.running else held
             elif not spent:
                 idle.append(pump)
         if choosing:
@@ -142,9 +141,9 @@ class Dispatcher:
         if leg[0] in work.estimate.tanks_out or leg[1] in work.estimate.tanks_out:
             return False
         effects = work.estimate.effects.transfer(*leg)
-        starved = relief_of(effects, work.pace.starved) > 0
-        if work.left.amount_t(*leg) > 0:
-            useful = work.intent.certain or work.orders.urgent or starved or work.rights(effects)
+        if work.left.amount_t(*leg) > 0.0:
+            useful = work.intent.certain or work.orders.urgent or work.rights(effects)
+            useful = useful or relief_of(effects, work.pace.starved) > 0.0
         else:
             gone = max(map(abs, effects)) * self._flows_t_s[pump.name] * span_s
             gone = self._overrun[leg] = self._overrun.get(leg, 0.0) + gone

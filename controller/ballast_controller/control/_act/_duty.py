@@ -74,8 +74,10 @@ class PumpDuty:
 
     def spent(self, name: str, *, needed: bool) -> bool:
         """Whether it has used up its starts. Our own limit gives way to a ship in `need`."""
+        if name in self._running:
+            return False
         most = self._declared or self._refused_at.get(name, math.inf if needed else MOST_STARTS)
-        return name not in self._running and self.starts(name) >= most
+        return self.starts(name) >= most
 
     def resting(self, name: str, now_s: float) -> bool:
         return self.rest_left_s(name, now_s) > 0

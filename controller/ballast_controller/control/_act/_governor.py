@@ -93,7 +93,7 @@ class Governor:
             # Axes that move together share the room. A mean load shows its change late.
             sharing = moving + (wanted == 0)
             lag_s = crane.hook_lag_s if axis == _HOOK else 0.0
-            approach_s = BLIND_APPROACH_S if crane.blind else self._approach_s + 2 * lag_s
+            approach_s = BLIND_APPROACH_S if crane.blind else self._approach_s + 2.0 * lag_s
             least, pair = crane.least_shares[axis], []
             unread = self._by_hand or not crane.wired[axis]
             for side, effects in enumerate(estimate.effects.crane[axis]):

@@ -66,7 +66,7 @@ class Work:
             if abs(effect) * flow_t_s < NEGLIGIBLE:
                 continue
             drift = self._drift[k] + effect * water_t
-            if drift * effect > 0 and abs(drift) > self.room(k, effects):
+            if drift * effect > 0.0 and abs(drift) > self.room(k, effects):
                 return self._rescues(effects)
         return True
 
@@ -184,4 +184,4 @@ class Work:
 def relief_of(effects: Triple, ways: Directions) -> float:
     """How much a tonne gives back of the room that the crane lacks, if it does so in earnest."""
     relief = -(effects[0] * ways[0] + effects[1] * ways[1] + effects[2] * ways[2])
-    return relief if relief > 0.1 * max(map(abs, effects)) else 0.0
+    return relief if relief > 0.0 and relief > 0.1 * max(map(abs, effects)) else 0.0

@@ -2,28 +2,15 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
 
 from ballast_controller.control._alarms import Findings
 from ballast_controller.control._observe._attitude import Attitude, LinearModel
 from ballast_controller.control._observe._water import Inclination, Machines, TankEstimator
-from ballast_controller.control._state import Effects, Triple
+from ballast_controller.control._state import Directions, StateEstimate, Triple
 from ballast_controller.control._tuning import AT_START, LINEAR_VALID_S, MODEL_ERROR_SHARE
 from ballast_core._model import Floats, Target
 from ballast_core.vessel import SEA, Disturbance, Pose, Scenario, Ship
 from ballast_core.wire import LineUp, Message, Notice, PumpsTelemetry, TanksTelemetry
-
-
-class Afloat(NamedTuple):
-    """The fields of a `StateEstimate` that do not concern the crane."""
-
-    contents_t: Floats
-    errors: Triple
-    spreads: Triple
-    disturbance: Disturbance
-    effects: Effects
-    tanks_out: frozenset[str]
-    pumps_out: frozenset[str]
 
 
 class ShipObserver:
@@ -38,6 +25,8 @@ class ShipObserver:
         self._linear: LinearModel | None = None
         self._consulted = self._upset = False
         self._hook_doubt_t = 0.0
+        self.turns_deg_t = 0.0, 0.0
+        """The heel and trim of a tonne on the hook."""
         self._offsets, self._disturbance = self.attitude.offsets, Disturbance()
         self.retarget(ship, scenario.target)
 
@@ -67,9 +56,10 @@ class ShipObserver:
         now_s: float,
         messages: Sequence[Message | Notice],
         pose: Pose | None,
+        directions: Directions,
         hook_doubt_t: float,
         findings: Findings,
-    ) -> Afloat | None:
+    ) -> StateEstimate | None:
         """Call after `read_pumps`, so that the book is as recent as the gauges.
 
         The hook load in `pose` may be off by `hook_doubt_t`, which is infinite while a crane
@@ -100,7 +90,7 @@ class ShipObserver:
             if attitude.channels[0].heard:
                 found_t = self.gauges.consult(attitude.unexplained(), linear.shares_per_t)
                 self._shift(linear, found_t)
-                return self.observe(now_s, (), pose, hook_doubt_t, findings)
+                return self.observe(now_s, (), pose, directions, hook_doubt_t, findings)
         if due:
             self._checked_s = now_s
             attitude.expect_shifts(self.machines.backflow_t(self._fall_m) * linear.widest_per_t)
@@ -118,14 +108,25 @@ class ShipObserver:
         out, machines = self._locked, self.machines
         if self.gauges.out or machines.valves_out:
             out = out | self.gauges.out | machines.valves_out
-        spreads, effects = attitude.spread_shares, linear.effects
-        return Afloat(
-            contents_t, errors, spreads, self._disturbance, effects, out, machines.pumps_out
+        return StateEstimate(
+            pose,
+            directions,
+            contents_t,
+            errors,
+            attitude.spread_shares,
+            self._disturbance,
+            linear.effects,
+            out,
+            machines.pumps_out,
+            machines.stuck,
         )
 
     def _float(self, contents_t: Floats, pose: Pose) -> LinearModel:
         by_crane = self._linear.by_crane if self._linear else (0.0, 0.0, 0.0)
         self._linear = LinearModel(self._ship, contents_t, pose, self._tolerances, by_crane)
+        (heel, trim, _), within = self._linear.effects.crane[2][0], self._tolerances
+        hoist_t_s = self._ship.vessel.crane.max_hook_t_s
+        self.turns_deg_t = heel * within[0] / hoist_t_s, trim * within[1] / hoist_t_s
         return self._linear
 
     def _read_gauges(self, now_s: float, message: TanksTelemetry, pose: Pose) -> None:

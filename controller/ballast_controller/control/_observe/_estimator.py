@@ -26,7 +26,6 @@ class Estimator:
         self.ship = ShipObserver(scenario, ship, advisory=advisory)
         self.gauges, self.machines = self.ship.gauges, self.ship.machines
         self._run, self._stage = run, (ship, scenario.target)
-        self._hoist_t_s = ship.vessel.crane.max_hook_t_s
         self._unseen: tuple[str, ...] = ()
         self._unseen_s = -math.inf
 
@@ -53,14 +52,14 @@ class Estimator:
 
         Returns None until crane and tanks are known.
         """
-        crane = self.crane
+        crane, ship = self.crane, self.ship
         for message in messages:
             if type(message) is CraneTelemetry:
                 crane.read(message, now_s, permit if self._obeys(message) else None)
             elif type(message) is AttitudeTelemetry:
                 crane.feel(now_s, message.heel_deg, message.trim_deg)
             elif type(message) is PumpsTelemetry:
-                self.ship.read_pumps(now_s, message, line_ups if self._obeys(message) else None)
+                ship.read_pumps(now_s, message, line_ups if self._obeys(message) else None)
         crane.report(now_s, findings)
         for drive in (crane.latest, self.machines.latest):
             if drive is not None and drive.emergency_stop:
@@ -68,17 +67,14 @@ class Estimator:
             if drive is not None and not drive.power_ok:
                 findings["power_loss", None] = ""
         hook_doubt_t = math.inf if crane.blind else crane.hook_doubt_t
-        afloat = self.ship.observe(now_s, messages, crane.pose, hook_doubt_t, findings)
-        if afloat is None or crane.pose is None:
-            return None
-        target, (heel, trim, _) = self._stage[1], afloat.effects.crane[2][0]
-        turns_deg_t = (
-            heel * target.heel_tolerance_deg / self._hoist_t_s,
-            trim * target.trim_tolerance_deg / self._hoist_t_s,
+        estimate = ship.observe(
+            now_s, messages, crane.pose, crane.directions, hook_doubt_t, findings
         )
-        crane.seaway = max(self.ship.attitude.peaks_deg()) > SEAWAY_DEG
-        crane.inform(wanted, sum(self.machines.flows_t_s.values()), turns_deg_t)
-        return StateEstimate(crane.pose, crane.directions, *afloat, self.machines.stuck)
+        if estimate is not None:
+            roll_deg, pitch_deg = ship.attitude.peaks_deg()
+            crane.seaway = roll_deg > SEAWAY_DEG or pitch_deg > SEAWAY_DEG
+            crane.inform(wanted, sum(self.machines.flows_t_s.values()), ship.turns_deg_t)
+        return estimate
 
     def retarget(self, ship: Ship, target: Target) -> bool:
         """Take the deck loads and the corridor of the lift's stage. Whether the corridor is new."""

@@ -65,6 +65,18 @@ class Route:
         heaviest_t = max(pose.hook_t for pose in self._waypoints)
         # The crane is on the declared lift while it is this near: a load is seldom as declared.
         self._near = (3.0, 1.0, max(AS_DECLARED_SHARE * heaviest_t, 3 * noise_bands[_HOOK]))
+        self._boxes = {
+            number: [[self._reach(number, axis, k) for k in range(3)] for axis in range(3)]
+            for number in range(1, len(self._waypoints))
+        }
+
+    def _reach(self, number: int, axis: int, k: int) -> tuple[float, float]:
+        """The least and the most of axis `k`, while `axis` makes its part of that move."""
+        # A driver may begin the next move before this one is over, or end the last one late.
+        beyond = int(_HOOK not in (k, axis) and k != axis)
+        poses = self._waypoints[max(number - 1 - beyond, 0) : number + 1 + beyond]
+        values = [pose[k] for pose in poses]
+        return min(values) - self._near[k], max(values) + self._near[k]
 
     @property
     def stage(self) -> Mark:
@@ -189,20 +201,15 @@ class Route:
             start, end = self._waypoints[number - 1 : number + 1]
             # An encoder that wraps, or a restart, may have lost whole turns.
             turns_deg = 360 * round((pose.slew_deg - (start.slew_deg + end.slew_deg) / 2) / 360)
-            here = pose._replace(slew_deg=pose.slew_deg - turns_deg)
+            here = pose.slew_deg - turns_deg, pose.radius_m, pose.hook_t
             goes_on = number < last and self._ways[number + 1][axis] == way
             overrun = (
                 -self._noise_bands[axis] if goes_on else self._near[axis] / (1 + 2 * (axis < 2))
             )
             if (here[axis] - end[axis]) * way > overrun:
                 continue
-            # A driver may begin the next move before this one is over, or end the last one late.
-            around = self._waypoints[max(number - 2, 0) : number + 2]
-            if all(
-                min(each[k] for each in poses) - near <= at <= max(each[k] for each in poses) + near
-                for k, (at, near) in enumerate(zip(here, self._near, strict=True))
-                for poses in [(start, end) if _HOOK in (k, axis) or k == axis else around]
-            ):
+            boxes = self._boxes[number][axis]
+            if all(least <= at <= most for at, (least, most) in zip(here, boxes, strict=True)):
                 self._turns_deg = turns_deg
                 return number
         return 0
@@ -289,10 +296,12 @@ def _directions(start: Pose, end: Pose) -> Directions:
 
 def _short_of(end: Pose, pose: Pose, ways: Directions, within: Triple) -> Directions:
     """Those of `ways` in which `pose` has yet to come `within` reach of `end`."""
-    slew, luff, hoist = (
-        way if (end[k] - pose[k]) * way > within[k] else 0 for k, way in enumerate(ways)
+    slew, luff, hoist = ways
+    return (
+        slew if slew and (end[0] - pose[0]) * slew > within[0] else 0,
+        luff if luff and (end[1] - pose[1]) * luff > within[1] else 0,
+        hoist if hoist and (end[2] - pose[2]) * hoist > within[2] else 0,
     )
-    return slew, luff, hoist
 
 
 def _progress(start: Pose, end: Pose, pose: Pose) -> float:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Collection, Mapping
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from ballast_controller.control._protect._valve_rule import ValveFacts, ValveRule
 from ballast_controller.control._state import STANDSTILL, Speeds, StateEstimate
@@ -12,7 +12,8 @@ from ballast_core.vessel import SEA, Ship
 from ballast_core.wire import LineUp, PumpsTelemetry
 
 
-class Facts(NamedTuple):
+@dataclass(slots=True)
+class Facts:
     active: bool
     """The supervisor's verdict: armed, fresh data, in sole charge and no alarm that holds."""
     crane_stopped: bool

@@ -77,7 +77,7 @@ def look_ahead(task: Task, net_cost: float) -> LookAhead:
         if later is not None:
             offsets.append(later.values_t[kept])
             slopes.append(later.carried[kept] - prices[kept, :3] @ dual.levers[:3])
-        best = prices[np.unique([0, *path])]
+        best = prices[sorted({0, *path})]
         if spread is None or len(best) == 1:
             break
         # This step's price and the next decide the plan, so they get most of the trials.

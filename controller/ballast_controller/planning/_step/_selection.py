@@ -1,4 +1,13 @@
-"""Adaptive tank selection: the fewest rows of tanks that can correct the ship."""
+"""Adaptive tank selection: the fewest rows of tanks that can correct the ship.
+
+With the crane at the step's end and the ballast as it is, the errors choose the rows:
+
+    trim, and too shallow    from the end that is high, which may fill
+    trim, and too deep       from the end that is low, which may empty
+    trim alone               both ends, which exchange
+    draught alone            from midship outwards, which fill or empty
+    heel                     from midship outwards, added to any of those, which exchange
+"""
 
 from typing import NamedTuple
 
@@ -44,7 +53,7 @@ class TankGrid:
         everything = Selection(task.low_t, task.high_t)
         usable = task.high_t > task.low_t
         problem = self.problem(task, everything)
-        aft_first = np.unique(self.row[usable])
+        aft_first = np.flatnonzero(np.bincount(self.row[usable]))
         midship_first = aft_first[np.argsort(self._off_midship_m[aft_first], kind="stable")]
         _, trim, draught = np.sign(task.misses_now)
 
@@ -64,7 +73,7 @@ class TankGrid:
                 return everything
             chosen = found
         # A row that lies wholly in the centre lane has no lever for heel, so it comes last.
-        has_wing = np.isin(midship_first, self.row[usable & self.wing])
+        has_wing = (midship_first[:, None] == self.row[usable & self.wing]).any(axis=1)
         rows = np.concatenate([midship_first[has_wing], midship_first[~has_wing]])
         first = 0 if trim or draught else 1
         return self._widen(problem, chosen, everything, rows, first, heel=True) or everything

@@ -9,8 +9,6 @@ from ballast_controller.control._tuning import CHORD_S, LINEAR_FILL_SHARE, LINEA
 from ballast_core._model import Floats
 from ballast_core.vessel import SEA, Disturbance, Pose, Ship
 
-# A loading, and the same with one more unit of mass and of its moment in x, y and z.
-_NUDGES = np.vstack([np.zeros(6), np.eye(6)[:4]])
 _SPANS_S = (0.5, -0.5, CHORD_S, -CHORD_S)
 
 
@@ -27,26 +25,32 @@ class LinearModel:
         tanks = ship.tanks
         self._ship, self._contents_t, self._pose = ship, contents_t, pose
         self._dry = ship.dry_moments(pose)
-        at = ship.equilibrium(self._dry + tanks.moments(contents_t) + _NUDGES)
-        state = np.array(at[:3]).T
+        sums: list[float] = (self._dry + tanks.moments(contents_t)).tolist()
+        # The loading, and the same with one more unit of mass and of its moment in x, y and z.
+        nudged = [[*sums[:k], sums[k] + 1.0, *sums[k + 1 :]] for k in range(4)]
+        at = ship.equilibrium_of(sums)
+        state = np.array([at[:3], *(ship.equilibrium_of(each)[:3] for each in nudged)])
         slopes = state[1:] - state[0]
         levels_m = tanks.levels_m(contents_t)
         levers_m = np.array(
-            [np.ones_like(levels_m), *tanks.surface_centres_m(contents_t), levels_m]
+            [np.ones(len(levels_m)), *tanks.surface_centres_m(contents_t), levels_m]
         )
-        self.per_t: Floats = levers_m.T @ slopes
+        self.per_t: Floats = levers_m.T.dot(slopes)
         """For a tonne more in each tank."""
         self.widest_per_t: Floats = self.per_t.max(axis=0) - self.per_t.min(axis=0)
         """For a tonne moved between the two tanks that lie farthest apart."""
         self.shares_per_t: Floats = self.per_t / tolerances
-        self._slopes = np.vstack([slopes, np.zeros((2, 3))])
-        self._origin: list[float] = (state[0] - by_crane - contents_t @ self.per_t).tolist()
-        self._rows = np.vstack([by_crane - self._dry @ self._slopes, slopes]).T.tolist()
+        self._slopes = np.zeros((6, 3))
+        self._slopes[:4] = slopes
+        self._origin: list[float] = (state[0] - by_crane - contents_t.dot(self.per_t)).tolist()
+        self._rows = list(
+            zip((by_crane - self._dry.dot(self._slopes)).tolist(), *slopes.tolist(), strict=True)
+        )
         self._seen_t: Floats | None = None
         self._by_water: list[float] = []
         self.by_crane = by_crane
-        t_per_deg = float(at.displacement_t[0]) * math.pi / 180
-        self._stiffness = t_per_deg * float(at.gmt_m[0]), t_per_deg * float(at.gml_m[0])
+        displacement_t, gmt_m, gml_m = at[3:6]
+        self._stiffness = math.radians(displacement_t * gmt_m), math.radians(displacement_t * gml_m)
         self._m_per_t = slopes.item(0, 2)
         self.by_hook: list[float] = []
         """The size of what each tonne on the hook does."""
@@ -75,8 +79,10 @@ class LinearModel:
         """Whether crane or water has moved enough to bend the slopes, or to change the heads."""
         speeds = self._ship.vessel.crane.max_rates
         moved = (abs(a - b) / speed for a, b, speed in zip(pose, self._pose, speeds, strict=True))
+        if max(moved) > LINEAR_VALID_S / 2:
+            return True
         filled = np.abs(contents_t - self._contents_t) / self._ship.tanks.capacity_t
-        return max(moved) > LINEAR_VALID_S / 2 or bool(filled.max() > LINEAR_FILL_SHARE)
+        return bool(filled.max() > LINEAR_FILL_SHARE)
 
     def attitude(self, contents_t: Floats, pose: Pose) -> Triple:
         """Also brings `by_crane` up to date."""

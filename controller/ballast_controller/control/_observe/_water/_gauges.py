@@ -74,7 +74,6 @@ class TankEstimator:
         self._contents_t: Floats | None = None
         self._ahead_t: Floats | None = None
         self._booked: dict[int, float] = {}
-        self._rates_t_s = np.zeros(count)
         self._booked_s = self._ahead_s = 0.0
         self._high_level: tuple[str, ...] = ()
         self._read_s = self._first_s = math.nan
@@ -93,7 +92,9 @@ class TankEstimator:
         if not self._ahead_s:
             return self._contents_t
         if self._ahead_t is None:
-            self._ahead_t = self._contents_t + self._rates_t_s * self._ahead_s
+            self._ahead_t = ahead_t = self._contents_t.copy()
+            for tank, water_t in self._booked.items():
+                ahead_t[tank] = ahead_t.item(tank) + water_t / self._booked_s * self._ahead_s
         return self._ahead_t
 
     def range_t(self, tank: int) -> tuple[float, float]:
@@ -106,10 +107,6 @@ class TankEstimator:
     def run_ahead(self, span_s: float) -> None:
         """Show the contents as if the water last booked had run on for `span_s`, and no longer."""
         if span_s and self._booked:
-            if not self._ahead_s:
-                self._rates_t_s = np.zeros(len(self._estimate_t))
-                for tank, water_t in self._booked.items():
-                    self._rates_t_s[tank] = water_t / self._booked_s
             self._ahead_s, self._ahead_t = span_s, None
 
     def begin_booking(self, span_s: float) -> None:
