@@ -201,8 +201,8 @@ class Controller:
             before, self._valves = self._valves, machines.latest.valves if machines.latest else {}
             pace = self._governor.pace
             if pace.waits_for or self._intents.intent.by_ballast:
-                moved = now_s - max(self._crane.moved_s) < MOVING_S[0]
-                if not (moved or machines.flows_t_s or before != self._valves):
+                busy = machines.flows_t_s or before != self._valves
+                if not (busy or now_s - max(self._crane.moved_s) < MOVING_S[0]):
                     cause = "the pumps to start" if self._line_ups else self._dispatcher.waits_for
                     waits_for = cause or pace.waits_for or "the winch: ballast can do no more"
         elif supervisor.held_in_silence and lacking:

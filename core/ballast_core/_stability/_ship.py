@@ -159,17 +159,14 @@ class Ship:
 
     def dry_moments(self, pose: Pose) -> Floats:
         """The moments (see `equilibrium`) of all but the ballast: weights, crane and loads."""
-        return np.array(self._dry_sums(pose, pose))
+        return np.array(self.dry_sums(pose))
 
-    def dry_sums(self, pose: Pose) -> list[float]:
-        """`dry_moments` in plain floats."""
-        return self._dry_sums(pose, pose)
-
-    def _dry_sums(self, pose: Pose, deck_at: Pose) -> list[float]:
+    def dry_sums(self, pose: Pose, deck_at: Pose | None = None) -> list[float]:
+        """`dry_moments` in plain floats. The deck may be as it is at another pose."""
         mass_t, x_t_m, y_t_m, z_t_m, across_t_m, along_t_m = self._fixed
         parts = self._boom.masses(pose)
         if self._deck:
-            parts += [load[1:5] for load in self.deck_loads(deck_at)]
+            parts += [load[1:5] for load in self.deck_loads(deck_at or pose)]
         for t, x, y, z in parts:
             mass_t += t
             x_t_m += t * x
@@ -248,6 +245,6 @@ class Ship:
             # What hangs on the hook is lost overboard; what the deck bears stays.
             bare = pose._replace(hook_t=0.0)
             limits += self._analyses.lifting.limits(
-                moments, at, pose, lambda: self._raised(self._dry_sums(bare, pose) + ballast)
+                moments, at, pose, lambda: self._raised(self.dry_sums(bare, pose) + ballast)
             )
         return limits

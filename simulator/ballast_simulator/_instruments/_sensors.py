@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 
-from ballast_core._model import SECOND_HEEL, greater, rounded
+from ballast_core._model import SECOND_HEEL, rounded
 from ballast_core.vessel import Scenario, Ship
 from ballast_core.wire import (
     AttitudeTelemetry,
@@ -189,7 +189,7 @@ class Instruments:
         if pump.route is None:
             return self._stopped[tripped]
         error = self._flow_share * next(self._flow_noise[name])
-        flow_m3_h = rounded(greater(0.0, pump.flow_m3_h * (1.0 + error)), 100.0)
+        flow_m3_h = rounded(pump.flow_m3_h * (1.0 + error), 100.0) if error > -1.0 else 0.0
         return self._running(
             source=pump.route[0],
             destination=pump.route[1],

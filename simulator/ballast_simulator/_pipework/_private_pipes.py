@@ -104,28 +104,31 @@ class _LonePump(PumpDrive):
         spec, water, tick_s = self.spec, self._water, self._ticks.tick_s
         source, destination = water.index[route[0]], water.index[route[1]]
         notch = tick_s / spec.ramp_s if spec.ramp_s else 1.0
+        shutoff_head_m, droop = spec.shutoff_head_m, spec.droop
+        kwh_t_m = GRAVITY_M_S2 / spec.efficiency / 3600
         self.route, ramp, share, against_m = route, 0.0, 0.0, math.nan
+        faults, levels_m = self._faults, water.levels_m
         while self.route:
-            before = share
-            if not (self._may_run(route) and self.driven and self.delivering):
-                driven = self.switch(self._may_run(route))
+            before, may_run = share, self._may_run(route)
+            if not (may_run and self.driven and self.delivering):
+                driven = self.switch(may_run)
                 ramp = share = towards(ramp, float(driven), notch)
-                self.delivering = ramp == 1.0
+                self.delivering, self.route = ramp == 1.0, route if ramp else None
                 if not driven:  # a valve that shuts faster than the pump slows throttles it
                     share = min(ramp, *(self._openings.get(end, 0.0) for end in route))
-            static_m = water.levels_m[destination] - water.levels_m[source]
+            static_m = levels_m[destination] - levels_m[source]
             if static_m != against_m:  # the tanks' levels are renewed once a second
                 against_m, curve_m3_h = static_m, spec.flow_against_m3_h(static_m)
-                head_m = greater(0.0, spec.shutoff_head_m - spec.droop * curve_m3_h * curve_m3_h)
-                kwh_t = GRAVITY_M_S2 * head_m / spec.efficiency / 3600
-            full_m3_h = curve_m3_h * self._factor * self._faults.pump_shares.get(self.name, 1.0)
+                head_m = greater(0.0, shutoff_head_m - droop * curve_m3_h * curve_m3_h)
+                sound_m3_h, kwh_t = curve_m3_h * self._factor, head_m * kwh_t_m
+            full_m3_h = sound_m3_h
+            if faults.pump_shares:
+                full_m3_h *= faults.pump_shares.get(self.name, 1.0)
             wanted_t = full_m3_h * (before + share) * 0.5 * self._tonnes_per_m3_h
             moved_t = water.flow(source, destination, wanted_t)
             self.flow_m3_h = full_m3_h * share * moved_t / wanted_t if moved_t else 0.0
             water.pumped_t += moved_t
             self.energy_kwh += moved_t * kwh_t
-            if not ramp:
-                self.route = None
             yield self._ticks.next
 
     def _run_downhill(self, ends: tuple[str, str]) -> None:

@@ -5,7 +5,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from ballast_core._model import Floats
+from ballast_core._model import Floats, lesser
 from ballast_core.vessel import SEA, Ship
 from ballast_simulator._events import TANKS, Faults, Process, Ticks
 
@@ -30,7 +30,7 @@ class Water:
         self._limits_t: list[float] = limits_t.tolist()
         self._bottom_m: list[float] = ship.tanks.bottom_m.tolist()
         self._flowed_t: defaultdict[int, float] = defaultdict(float)
-        """Into each end, in this tick."""
+        """Into each tank, in this tick."""
         self._overfull: set[int] = set()
         self._midship_m = ship.vessel.length_m / 2
         self._tilt_deg = 0.0, 0.0
@@ -65,26 +65,35 @@ class Water:
         bottoms = zip(self.index, self.levels_m, self._bottom_m, strict=False)
         return heads_m, {name: level_m - bottom_m for name, level_m, bottom_m in bottoms}
 
-    def flow(self, source: int, destination: int, wanted_t: float) -> float:
-        """Move as much of `wanted_t` as there is water and room for, and return that."""
-        moved_t = self._move(source, destination, wanted_t)
-        if moved_t:
-            flowed_t = self._flowed_t
-            flowed_t[source] -= moved_t
-            flowed_t[destination] += moved_t
+    def flow(self, source: int, destination: int, moved_t: float) -> float:
+        """Move as much of `moved_t` as there is water and room for, and return that."""
+        contents_t, sea = self.contents_t, self.sea
+        if source < sea and (water_t := contents_t[source] - self._residual_t[source]) < moved_t:
+            moved_t = water_t
+        if destination < sea:
+            moved_t = lesser(moved_t, self._capacity_t[destination] - contents_t[destination])
+        if moved_t <= 0.0:
+            return 0.0
+        if source < sea:
+            contents_t[source] -= moved_t
+            self._flowed_t[source] -= moved_t
+        if destination < sea:
+            contents_t[destination] += moved_t
+            self._flowed_t[destination] += moved_t
         return moved_t
 
     def _run(self) -> Process:
         flowed_t = self._flowed_t
         while True:
-            for end, gained_t in flowed_t.items():
-                if end != self.sea:
-                    self.moved_t += abs(gained_t)
-                    self._check_fill(end, gained_t)
-                    self._weigh(end, gained_t)
-            flowed_t.clear()
+            for tank, gained_t in flowed_t.items():
+                self.moved_t += abs(gained_t)
+                if self._overfull or self.contents_t[tank] > self._limits_t[tank]:
+                    self._check_fill(tank, gained_t)
             for name, rate_m3_h in self._faults.leaks_m3_h.items():
                 self._leak(self.index[name], rate_m3_h)
+            if flowed_t:
+                self._weigh()
+                flowed_t.clear()
             yield self._ticks.next
 
     def _check_fill(self, tank: int, gained_t: float) -> None:
@@ -99,33 +108,13 @@ class Water:
         share = min(1.0, math.sqrt(abs(head_m)))  # dies away over the last metre
         wanted_t = rate_m3_h * share * self.density_t_m3 * self._ticks.tick_s / 3600
         ends = (self.sea, tank) if head_m > 0 else (tank, self.sea)
-        if leaked_t := self._move(*ends, wanted_t):
-            self.leaked_t += leaked_t
-            self._weigh(tank, leaked_t if head_m > 0 else -leaked_t)
+        self.leaked_t += self.flow(*ends, wanted_t)
 
-    def _move(self, source: int, destination: int, moved_t: float) -> float:
-        contents_t, from_tank, to_tank = self.contents_t, source < self.sea, destination < self.sea
-        if from_tank and (water_t := contents_t[source] - self._residual_t[source]) < moved_t:
-            moved_t = water_t
-        if (
-            to_tank
-            and (room_t := self._capacity_t[destination] - contents_t[destination]) < moved_t
-        ):
-            moved_t = room_t
-        if moved_t <= 0.0:
-            return 0.0
-        if from_tank:
-            contents_t[source] -= moved_t
-        if to_tank:
-            contents_t[destination] += moved_t
-        return moved_t
-
-    def _weigh(self, tank: int, gained_t: float) -> None:
+    def _weigh(self) -> None:
         mass_t, x_t_m, y_t_m, z_t_m = self.shift
-        self.shift = (
-            mass_t + gained_t,
-            x_t_m + gained_t * self._x_m[tank],
-            y_t_m + gained_t * self._y_m[tank],
-            z_t_m + gained_t * self.levels_m[tank],
-        )
-        self.changed = True
+        for tank, gained_t in self._flowed_t.items():
+            mass_t += gained_t
+            x_t_m += gained_t * self._x_m[tank]
+            y_t_m += gained_t * self._y_m[tank]
+            z_t_m += gained_t * self.levels_m[tank]
+        self.shift, self.changed = (mass_t, x_t_m, y_t_m, z_t_m), True

@@ -210,7 +210,7 @@ class CraneWatch:
         band_t, first = self.noise_bands[_HOOK], math.isnan(reading.raw)
         load_t = 0.0 if first else greater(mean.mean_t, reading.value)
         swing_t = greater(self._variation * load_t, 1.5 * mean.amplitude_t)
-        scan_s = span_s + lesser(reading.held_s, SCAN_S)
+        scan_s = span_s + lesser(reading.held_s, SCAN_S) if reading.held_s else span_s
         swung_t = swing_t * lesser(HOOK_FASTEST_RAD_S * scan_s, 2.0)
         slack_t = HOOK_SLACK_SHARE * self._swl_t + swung_t
         if reading.held_s > SCAN_S + self._period_s:

@@ -129,15 +129,17 @@ class AxisReading:
         return True
 
 
-class _RecentPeak:
-    """The largest value of the last few seconds."""
+class _Side:
+    """One direction of an axis, and its travel beyond the permit."""
 
-    def __init__(self) -> None:
+    def __init__(self, way: float, full_speed: float) -> None:
+        self.way, self.allowed, self.excess, self.within_s = way, full_speed, 0.0, math.inf
         self._last = self._last_s = 0.0
         self._falling: deque[tuple[float, float]] = deque()
-        """Earlier values that are larger than the last, each with the time that it was seen."""
+        """Earlier permits that are larger than the last, each with the time that it was seen."""
 
-    def add(self, value: float, now_s: float, memory_s: float) -> float:
+    def recent(self, value: float, now_s: float, memory_s: float) -> float:
+        """Take the permit now, and return the largest of the last `memory_s`."""
         falling = self._falling
         if value < self._last:
             falling.append((self._last_s, self._last))
@@ -179,9 +181,7 @@ class AxisMotion:
         self._speed_offered = self._due = self._fastest = self._declined = 0.0
         self._due_for_s = self._declined_for_s = self._declined_share = 0.0
         self._permit = 0.0
-        self._within_s = [math.inf, math.inf]
-        self._peaks = _RecentPeak(), _RecentPeak()
-        self._allowed, self._excess = [full_speed, full_speed], [0.0, 0.0]
+        self._sides = _Side(1.0, full_speed), _Side(-1.0, full_speed)
 
     def follow(self, value: float, band: float, now_s: float, span_s: float) -> None:
         """Note each travel of more than `band`."""
@@ -252,23 +252,22 @@ class AxisMotion:
         """
         span_s, late_s, lasting_s = spans_s
         braking, creep = self._acceleration * span_s * 0.5, self._full_speed * 0.005
-        for side in (0, 1):
-            recent = self._peaks[side].add(permit[side], now_s, late_s)
-            allowed = self._allowed[side] - braking
-            allowed = self._allowed[side] = recent if recent > allowed else allowed
-            if allowed > self._fastest and side == (self.last_way < 0):
+        for side in self._sides:
+            way, allowed = side.way, side.allowed - braking
+            recent = side.recent(permit[way < 0.0], now_s, late_s)
+            allowed = side.allowed = recent if recent > allowed else allowed
+            if allowed > self._fastest and (way < 0.0) == (self.last_way < 0):
                 self._fastest = allowed
-            excess = self._excess[side] + (-moved if side else moved)
-            excess -= (OVERSPEED_SHARE * allowed + creep) * span_s
+            excess = side.excess + way * moved - (OVERSPEED_SHARE * allowed + creep) * span_s
             if excess <= 0.0:
-                self._within_s[side] = now_s
+                side.within_s = now_s
             elif excess > (most := slack + self._full_speed / 2):
                 excess = most
-                if now_s - self._within_s[side] >= lasting_s:
+                if now_s - side.within_s >= lasting_s:
                     self.overspeed_s = now_s
             # Readings that are renewed slowly bring a whole scan's travel at once.
             least = -allowed * SCAN_S
-            self._excess[side] = excess if excess > least else least
+            side.excess = excess if excess > least else least
 
     def forgive(self) -> None:
         """No motion is wanted. A jog may have ended before a late drive had started."""
@@ -279,7 +278,8 @@ class AxisMotion:
         """Nobody holds the crane to our permit, so it owes us no motion and no restraint."""
         self.forgive()
         self._fastest = self._full_speed
-        self._allowed, self._excess = [self._full_speed] * 2, [0.0, 0.0]
+        for side in self._sides:
+            side.allowed, side.excess = self._full_speed, 0.0
 
     def too_fast(self, now_s: float) -> bool:
         return now_s - self.overspeed_s < OVERSPEED_CLEARS_S

@@ -51,7 +51,7 @@ class _Stream:
     def heard(self) -> bool:
         return bool(self._run)
 
-    def objection(self, message: Message, now_s: float, *, armed: bool) -> str | None:
+    def objection(self, message: Message, now_s: float, armed: bool) -> str | None:
         """Why `message` must be dropped. If there is no reason, it becomes the latest."""
         run, seq, sent_s = message.run, message.seq, message.time_s
         if run != self._run:
@@ -66,8 +66,8 @@ class _Stream:
             self.limit_s = self._limit_s()
         lag_s = now_s - sent_s
         forgiven_s = self._least_lag_s + CLOCK_DRIFT * (now_s - self._heard_s)
-        self._least_lag_s, self._heard_s = lesser(lag_s, forgiven_s), now_s
-        age_s = lag_s - self._least_lag_s
+        least_s = self._least_lag_s = forgiven_s if forgiven_s < lag_s else lag_s
+        age_s, self._heard_s = lag_s - least_s, now_s
         if age_s > self.limit_s:
             return "stale"
         self._run, self._seq, self._sent_s = run, seq, sent_s
@@ -109,12 +109,22 @@ class Inbox:
         """The inputs that may be acted on, in their order."""
         kept: list[Message | Notice] = []
         for item in inputs:
-            if isinstance(item, Dropped):
-                self.dropped[item.cause] += 1
-            elif isinstance(item, Notice) or not (cause := self._objection(item, now_s, armed)):
-                kept.append(item)
+            if isinstance(item, tuple):
+                if isinstance(item, Dropped):
+                    self.dropped[item.cause] += 1
+                else:
+                    kept.append(item)
+                continue
+            if stream := self._streams.get(item.topic):
+                cause = stream.objection(item, now_s, armed)
+                if now_s < self._first_heard_s:
+                    self._first_heard_s = now_s
             else:
+                cause = self._request_objection(item, now_s)
+            if cause:
                 self.dropped[cause] += 1
+            else:
+                kept.append(item)
         return kept
 
     def silent(self, now_s: float, findings: Findings) -> list[str]:
@@ -129,16 +139,9 @@ class Inbox:
                 findings["second_sender", topic] = ""
         return silent
 
-    def _objection(self, message: Message, now_s: float, armed: bool) -> str | None:
-        stream = self._streams.get(message.topic)
-        if stream is not None:
-            self._first_heard_s = lesser(self._first_heard_s, now_s)
-            return stream.objection(message, now_s, armed=armed)
-        if isinstance(message, Operator):
-            return self._request_objection(message, now_s)
-        return "foreign"
-
-    def _request_objection(self, request: Operator, now_s: float) -> str | None:
+    def _request_objection(self, request: Message, now_s: float) -> str | None:
+        if not isinstance(request, Operator):
+            return "foreign"
         # A panel's button may send one fixed payload at each press, and to stop is always safe.
         if request.action in _ALWAYS_OBEYED:
             self._stopped_s = now_s

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from ballast_controller.control._protect._valve_rule import ValveFacts, ValveRule
 from ballast_controller.control._state import STANDSTILL, Speeds, StateEstimate
 from ballast_controller.control._tuning import BLIND_S
-from ballast_core._model import lesser
 from ballast_core.vessel import SEA, Ship
 from ballast_core.wire import LineUp, PumpsTelemetry
 
@@ -75,9 +74,9 @@ class Gate:
         for axis, full in enumerate(self._full_speeds):
             (up, down), (rising, falling) = speeds[axis], estimate.effects.crane[axis]
             # A NaN fails the comparison, and so gives zero.
-            up = lesser(up, full) if up > 0.0 and rising[worst] * outward <= 0.0 else 0.0
-            down = lesser(down, full) if down > 0.0 and falling[worst] * outward <= 0.0 else 0.0
-            allowed.append((up, down))
+            up = up if up > 0.0 and rising[worst] * outward <= 0.0 else 0.0
+            down = down if down > 0.0 and falling[worst] * outward <= 0.0 else 0.0
+            allowed.append((up if up < full else full, down if down < full else full))
         return passed, tuple(allowed)
 
     def _pumps(

@@ -118,10 +118,11 @@ class Supervisor:
         for key, detail in findings.items():
             if ALARMS[key[0]].response == "trip" or key[0] == "recording_failed":
                 self._latched[key] = detail
-        self._raised = {
-            key: self._responding(key, self._raised.get(key) or _alarm(*key, detail, now_s))
-            for key, detail in (self._latched | findings).items()
-        }
+        before, self._raised = self._raised, {}
+        for key, detail in (self._latched | findings).items():
+            self._raised[key] = self._responding(
+                key, before.get(key) or _alarm(*key, detail, now_s)
+            )
         self.alarms = tuple(self._raised.values())
 
     def _responding(self, key: Key, alarm: Alarm) -> Alarm:

@@ -1,7 +1,7 @@
 """The crane of a vessel, and its pose."""
 
 import math
-from bisect import bisect_left
+from bisect import bisect_right
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import Annotated, NamedTuple, Self
@@ -181,20 +181,27 @@ class Boom:
 
     def __init__(self, crane: Crane) -> None:
         self._x_m, self._y_m = crane.x_m, crane.y_m
-        self._chart = [(p.radius_m, p.swl_t, p.tip_height_m) for p in crane.load_chart]
-        self._radii_m = [point[0] for point in self._chart]
         self._weights = [
             (w.mass_t, w.radius_m, w.radius_share, w.vcg_m) for w in crane.slewing_weights
         ]
+        chart = [(p.radius_m, p.swl_t, p.tip_height_m) for p in crane.load_chart]
+        self._radii_m = [point[0] for point in chart]
+        slopes = [
+            (
+                *inner,
+                *(
+                    (b - a) / (outer[0] - inner[0])
+                    for a, b in zip(inner[1:], outer[1:], strict=True)
+                ),
+            )
+            for inner, outer in pairwise(chart)
+        ]
+        self._spans = [(*chart[0], 0.0, 0.0), *slopes, (*chart[-1], 0.0, 0.0)]
+        """Before, between and after the chart's rows: a row, and how it changes with a metre."""
 
     def chart_at(self, radius_m: float) -> tuple[float, float]:
-        outer = bisect_left(self._radii_m, radius_m)
-        if not 0 < outer < len(self._chart):
-            return self._chart[-1 if outer else 0][1:]
-        inner_m, inner_t, inner_tip_m = self._chart[outer - 1]
-        outer_m, swl_t, tip_m = self._chart[outer]
-        share = (radius_m - inner_m) / (outer_m - inner_m)
-        return inner_t + share * (swl_t - inner_t), inner_tip_m + share * (tip_m - inner_tip_m)
+        from_m, swl_t, tip_m, t_per_m, rise = self._spans[bisect_right(self._radii_m, radius_m)]
+        return swl_t + t_per_m * (radius_m - from_m), tip_m + rise * (radius_m - from_m)
 
     def masses(self, pose: Pose) -> list[tuple[float, float, float, float]]:
         slew_deg, radius_m, hook_t = pose

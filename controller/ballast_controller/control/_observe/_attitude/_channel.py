@@ -93,9 +93,12 @@ class AttitudeEstimator:
         if not self.settled:
             return abs(model + self.offset)
         # Waves can mask a swing. Room is kept for all of that, so half of it is no false alarm.
-        swing = greater(self.swing, self.rocking / 2)
-        slow = greater(abs(model + self._filter.mean), abs(model + self.offset) + swing)
-        return greater(slow, abs(model + self._filter.quick) - WAVE_PEAK * self._usual_waves)
+        masked = self.rocking * 0.5
+        swung = abs(model + self.offset) + (masked if masked > self.swing else self.swing)
+        mean = abs(model + self._filter.mean)
+        quick = abs(model + self._filter.quick) - WAVE_PEAK * self._usual_waves
+        slow = swung if swung > mean else mean
+        return quick if quick > slow else slow
 
     def expect_snatch(self, size: float) -> None:
         """The load may change unseen by as much as would move the ship this far."""
@@ -147,12 +150,12 @@ class AttitudeEstimator:
             value -= self._jump
         gap = value - model
         mean.add(gap, span_s)
-        self.peak = greater(
-            abs(gap - mean.mean) * self._undamp_waves, self.peak * (1.0 - span_s / LONGEST_SWING_S)
-        )
-        self._steady_s += span_s
-        if not self.settled and self._steady_s >= 3 * mean.lag_s and mean.age_s >= 6 * mean.lag_s:
-            self.settled = True
+        self.peak *= 1.0 - span_s / LONGEST_SWING_S
+        if (size := abs(gap - mean.mean) * self._undamp_waves) > self.peak:
+            self.peak = size
+        if not self.settled:
+            self._steady_s += span_s
+            self.settled = self._steady_s >= 3 * mean.lag_s and mean.age_s >= 6 * mean.lag_s
         if self.settled:
             self._swings.add(gap, mean.mean, span_s)
             self._bound(span_s)

@@ -114,7 +114,7 @@ class JumpWatch:
             return 0.0
         (older_s, older), (last_s, last) = recent
         # A step in the model, as when a gauge is believed again, is not the sensor's jump.
-        stepped = abs(reading - last) > self.threshold / 2
+        stepped = abs(reading - last) > self.threshold * 0.5
         self._skipped += 1
         if not stepped and self._count > _LEARNT and self._skipped < _LEARN_EVERY:
             recent.append((sent_s, reading))
@@ -138,10 +138,11 @@ class JumpWatch:
         elif self._count <= _LEARNT or self._skipped >= _LEARN_EVERY:
             self._count, self._skipped = self._count + 1, 0
             gain = greater(1 / self._count, 1 / _LEARNT)
-            self._calm_power += (calm_error**2 - self._calm_power) * gain
-            self._line_power += ((line_error / line_doubt) ** 2 - self._line_power) * gain
-            self._pull += (-straight_error * swing / line_doubt**2 - self._pull) * gain
-            self._swing_power += ((swing / line_doubt) ** 2 - self._swing_power) * gain
+            weight = 1.0 / (line_doubt * line_doubt)
+            self._calm_power += (calm_error * calm_error - self._calm_power) * gain
+            self._line_power += (line_error * line_error * weight - self._line_power) * gain
+            self._pull += (-straight_error * swing * weight - self._pull) * gain
+            self._swing_power += (swing * swing * weight - self._swing_power) * gain
             if self._count >= 10:
                 # A deviation from few readings is itself uncertain.
                 deviations = JUMP_DEVIATIONS * (1.0 + 15 / self._count)
@@ -211,7 +212,9 @@ class StepWatch:
             size = abs(change)
             if size < self.step:
                 self.step = greater(size, self._resolution)
-            self._repeat_share += (self.repeats / (self.repeats + 1) - self._repeat_share) * 0.1
-            self._turn_share += ((change * self._change < 0.0) - self._turn_share) * 0.05
+            repeated = self.repeats / (self.repeats + 1) if self.repeats else 0.0
+            turned = 1.0 if change * self._change < 0.0 else 0.0
+            self._repeat_share += (repeated - self._repeat_share) * 0.1
+            self._turn_share += (turned - self._turn_share) * 0.05
             self._usual_change += (size - self._usual_change) * 0.1
             self._change = change

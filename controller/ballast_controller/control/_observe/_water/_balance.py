@@ -107,8 +107,8 @@ class _Ledger:
         found = None
         used = len(self._then)
         if used:
-            tilts_deg = -(self._angles_deg[:used] + angles_deg[::-1]).min(axis=1)
-            slack_t = tilts_deg @ self._tilts.t_per_deg
+            turned_deg = self._angles_deg[:used] + angles_deg[::-1]
+            slack_t = (-np.minimum(turned_deg[:, 0], turned_deg[:, 1])).dot(self._tilts.t_per_deg)
             slack_t += self._errors.least_leak_t + now.aliased_t
             excess_t = self._marks_t[:used] - slack_t[:, None]
             excess_t += bounds_t - doubts_t[-1]
@@ -166,7 +166,7 @@ class WaterBalance:
 
     def add(self, reading_t: Floats, usable: Mask, span_s: float) -> bool:
         """Take readings; for one not `usable`, the one before. Whether it is time to `close`."""
-        np.copyto(self._gap_t, reading_t - self._book.net_t, where=usable)
+        np.putmask(self._gap_t, usable, reading_t - self._book.net_t)
         self._sum_t += self._gap_t
         self._summed += 1
         self._summed_s += span_s

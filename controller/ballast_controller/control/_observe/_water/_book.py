@@ -30,8 +30,10 @@ class WaterBook:
         """The fastest that a gauge may now be moving."""
         self.stirred = self._fading[5]
         """1 while a tank is open or pumped, fading as its gauge forgets that."""
+        self._rows: list[memoryview[float]] = [row.data for row in self._fading]
+        """The same rows, in which one number is several times as quick to change."""
         self.guessed = np.zeros(count)
-        """The same, for water that no meter has seen."""
+        """As `stirred`, for water that no meter has seen."""
         self._pumping_t: list[float] = errors.pumping_t.tolist()
         self.steady: list[int] = []
         """Tanks pumped at one rate for so long that their gauges' lag and offset are constant."""
@@ -77,8 +79,10 @@ class WaterBook:
             for tank in tanks:
                 self.doubt(tank, most_t, most_t, guessed=True)
         self._follow_runs(span_s)
+        came_t, went_t, above_t, below_t, rates_t_s, stirred = self._rows
+        doubt_t = self._doubt_t
         for tank, (water_t, metered_t, more_t, less_t, guessed) in self._entries.items():
-            self.stirred[tank] = 1.0
+            stirred[tank] = 1.0
             if guessed:
                 self.guessed[tank] = 1.0
             if water_t:
@@ -88,14 +92,14 @@ class WaterBook:
                 self.pumped_t[1, tank] += metered_t
                 # This much for each second keeps the fading sum at the pumping error.
                 offset_t = self._pumping_t[tank] * (1 - fading)
-                self.ahead_t[0, tank] += offset_t + greater(-water_t, 0.0)
-                self.ahead_t[1, tank] += offset_t + greater(water_t, 0.0)
-            self._doubt_t[0, tank] += more_t
-            self._doubt_t[1, tank] += less_t
-            self.unshown_t[0, tank] += greater(water_t + more_t, 0.0)
-            self.unshown_t[1, tank] += greater(less_t - water_t, 0.0)
+                above_t[tank] += offset_t + greater(-water_t, 0.0)
+                below_t[tank] += offset_t + greater(water_t, 0.0)
+            doubt_t[0, tank] += more_t
+            doubt_t[1, tank] += less_t
+            came_t[tank] += greater(water_t + more_t, 0.0)
+            went_t[tank] += greater(less_t - water_t, 0.0)
             rate_t_s = (abs(water_t) + greater(more_t, less_t)) / greater(span_s, 0.1)
-            self.rate_t_s[tank] = greater(self.rate_t_s.item(tank), rate_t_s)
+            rates_t_s[tank] = greater(rates_t_s[tank], rate_t_s)
         self._entries = {}
 
     def take_doubt(self) -> tuple[Floats, Floats]:

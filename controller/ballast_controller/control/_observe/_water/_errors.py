@@ -63,7 +63,7 @@ class GaugeErrors:
         """A row for heel and a row for trim."""
 
     def tilt_t(self, heel_deg: float, trim_deg: float) -> Floats:
-        tilt_t: Floats = (abs(heel_deg), abs(trim_deg)) @ self.t_per_deg
+        tilt_t: Floats = np.dot((abs(heel_deg), abs(trim_deg)), self.t_per_deg)
         return tilt_t
 
     def zero_at_t(self, contents_t: Floats) -> Floats:

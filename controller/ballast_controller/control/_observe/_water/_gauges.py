@@ -159,7 +159,7 @@ class TankEstimator:
             self.heard, self._first_s, self._anchor_deg = True, now_s, tilt[:2]
         self._read_s, self.short_pumps, felt_t = now_s, ([], 0.0), None
         self.book.post(span_s)
-        readings = np.array(list(map(message.tanks_t.get, self._tanks.names)), dtype=float)
+        readings = np.array([*map(message.tanks_t.get, self._tanks.names)], float)
         usable = watch.read(readings, self._at_end, tilt, now_s, span_s)
         if now_s - self._first_s < LASTING_S or np.count_nonzero(self._unanchored):
             self._anchor(usable, tilt, span_s, at_start=at_start)

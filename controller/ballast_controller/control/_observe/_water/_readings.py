@@ -61,7 +61,7 @@ class GaugeWatch:
             self._count_invalid(usable)
             reading_t = np.where(usable, reading_t, self.reading_t)
         change_t, held_s = reading_t - self.reading_t, now_s - self.changed_s
-        changed = usable & (change_t != 0)
+        changed = usable & (change_t != 0.0)
         size_t = np.abs(change_t)
         # Until the roll is known, a jump cannot be told from it.
         if now_s - self._first_s > LASTING_S / 2 and np.count_nonzero(size_t > self._least_jump_t):
@@ -73,10 +73,10 @@ class GaugeWatch:
                     self._note_jump(tank, change_t.item(tank), now_s)
         if self._jumped:
             self._settle_jumps(change_t, now_s, span_s)
-        self._lively_s[changed & (held_s < RENEWAL_S / 3)] = now_s
-        self.changed_s[changed] = now_s
+        np.putmask(self._lively_s, changed & (held_s < RENEWAL_S / 3), now_s)
+        np.putmask(self.changed_s, changed, now_s)
         excused = changed | at_end | ~usable
-        np.copyto(self._booked_t, book.net_t, where=excused)
+        np.putmask(self._booked_t, excused, book.net_t)
         np.copyto(self._pumped_t, book.pumped_t, where=excused)
         self.reading_t = reading_t
         for tank, kind in list(self.faults.items()):
