@@ -63,6 +63,7 @@ class Plant:
         """The last that the controller said."""
         self._on_second = on_second
         self._ending: Ending | None = None
+        self._limits_s = scenario.simulation.stall_s, scenario.simulation.max_time_s
         self._replans = 0
         self._busy_s = self._progress_s = 0.0
         self._script = deque(enumerate(sorted(scenario.operator, key=lambda entry: entry.at_s)))
@@ -245,15 +246,15 @@ class Plant:
         self._ending = self._ending or self._find_ending()
 
     def _find_ending(self) -> Ending | None:
-        driver, limits, now_s = self._driver, self.scenario.simulation, self.time_s
+        driver, (stall_s, max_time_s), now_s = self._driver, self._limits_s, self.time_s
         if greater(abs(self._hull.heel_deg), abs(self._hull.trim_deg)) > _CAPSIZED_DEG:
             return "capsized"
         if driver.load_lost_s is not None:
-            return "load_lost" if now_s >= min(driver.watch_until_s, limits.max_time_s) else None
+            return "load_lost" if now_s >= min(driver.watch_until_s, max_time_s) else None
         if driver.done_s is not None:
-            last_s = min(driver.done_s + limits.stall_s, limits.max_time_s)
+            last_s = min(driver.done_s + stall_s, max_time_s)
             return "completed" if now_s >= min(self._busy_s + self._settling_s, last_s) else None
-        if now_s >= limits.max_time_s:
+        if now_s >= max_time_s:
             return "timed_out"
         last_s = max(self._progress_s, self._crane.progress_s, self._faults.last_change_s)
-        return "stalled" if now_s >= last_s + limits.stall_s and not self._script else None
+        return "stalled" if now_s >= last_s + stall_s and not self._script else None

@@ -89,7 +89,7 @@ class Hydrostatics:
 
     def equilibrium(self, moments: Floats, disturbance: Disturbance) -> Floating:
         if moments.ndim == 1:
-            return Floating._make(np.array(self.solve(moments.tolist(), disturbance)))
+            return Floating._make(map(np.float64, self.solve(moments.tolist(), disturbance)))
         return Floating._make(self.solve([moments[..., k] for k in range(6)], disturbance))
 
     def solve(self, sums: Sequence[Any], disturbance: Disturbance) -> tuple[Any, ...]:

@@ -108,11 +108,17 @@ def _solver(hull: Hull, openings: tuple[Opening, ...]) -> Callable[[int], Floats
     return cache(lambda node: _solved(mesh_of(hull), _RATIO**node, openings))
 
 
-def _solved(mesh: Mesh, volume_m3: float, openings: tuple[Opening, ...]) -> Floats:
-    """Free to trim from an even keel."""
+@lru_cache(maxsize=4)
+def _even_keel(mesh: Mesh) -> tuple[Floats, Floats]:
+    """Volumes, and the LCB at each."""
     draughts_m = np.linspace(mesh.low_m[2], mesh.high_m[2], 21)[1:]
     volumes_m3, moments_m4 = mesh.upright(draughts_m)[:, :2, 3].T
-    lcb_m = float(np.interp(volume_m3, volumes_m3, moments_m4 / volumes_m3))
+    return volumes_m3, moments_m4 / volumes_m3
+
+
+def _solved(mesh: Mesh, volume_m3: float, openings: tuple[Opening, ...]) -> Floats:
+    """Free to trim from an even keel."""
+    lcb_m = float(np.interp(volume_m3, *_even_keel(mesh)))
     kn_m, planes = mesh.heeled(volume_m3, np.array([lcb_m, 0.0, 0.0]), _SOLVED_DEG)
     points_m = np.array([(each.x_m, each.y_m, each.z_m) for each in openings]).reshape(-1, 3)
     dry_m = (points_m @ planes.up.T - planes.level_m).min(axis=0, initial=1e3)

@@ -3,6 +3,7 @@
 import copy
 from collections.abc import Mapping, Sequence
 from functools import cached_property
+from operator import add
 from typing import Self
 
 import numpy as np
@@ -173,6 +174,10 @@ class Ship:
             y_t_m += t * y
             z_t_m += t * z
         return [mass_t, x_t_m, y_t_m, z_t_m, across_t_m, along_t_m]
+
+    def sums(self, contents_t: Floats, pose: Pose) -> list[float]:
+        """The moments of one whole loading, in plain floats."""
+        return list(map(add, self.dry_sums(pose), self.tanks.moments(contents_t).tolist()))
 
     def equilibrium(self, moments: Floats, disturbance: Disturbance = CALM) -> Floating:
         """Float a loading, given on the last axis of `moments` as six sums that simply add.

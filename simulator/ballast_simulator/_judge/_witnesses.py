@@ -59,10 +59,11 @@ class Reactions:
         return time_s <= self._alarmed_until_s
 
     def hear(self, time_s: float, status: Status) -> None:
-        self._alarmed_until_s = time_s + _STATUS_VALID_S if status.alarms else -1.0
-        self.holds += self._active and status.mode in ("hold", "tripped")
-        self._active = status.mode == "active"
-        for alarm in status.alarms:
+        alarms, mode = status.alarms, status.mode
+        self._alarmed_until_s = time_s + _STATUS_VALID_S if alarms else -1.0
+        self.holds += self._active and mode in ("hold", "tripped")
+        self._active = mode == "active"
+        for alarm in alarms:
             if (alarm.code, alarm.target) not in self.alarms and len(self.alarms) < _MAX_ALARMS:
                 self.alarms[alarm.code, alarm.target] = AlarmRecord(
                     **alarm.model_dump(include=set(AlarmRecord.model_fields)), time_s=time_s

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from ballast_controller.control._act._backlog import Backlog, TransferOrders
@@ -17,7 +18,7 @@ from ballast_controller.control._tuning import (
     OVERRUN,
     PUMP_BLIND_S,
 )
-from ballast_core._model import Floats, Pump, lesser
+from ballast_core._model import Floats, lesser
 from ballast_core.vessel import SEA, Ship
 from ballast_core.wire import AdvisedTransfer, LineUp, PumpState
 
@@ -32,6 +33,16 @@ class _Option(NamedTuple):
     """What a tonne does for the crane, and a little for what it does at all."""
 
 
+@dataclass(frozen=True, slots=True)
+class _Pump:
+    """What dispatch reads of a pump at each decision, in plain floats."""
+
+    name: str
+    flow_t_s: float
+    ramp_s: float
+    reaches: Callable[[str], bool]
+
+
 class Dispatcher:
     def __init__(
         self, ship: Ship, band_t: Floats, range_t: Callable[[int], tuple[float, float]]
@@ -40,9 +51,12 @@ class Dispatcher:
         self.duty = PumpDuty(ship.vessel)
         self.waits_for: str | None = None
         """Why water that is wanted has no pump, in words."""
-        self._ship, self._range_t, self._pumps = ship, range_t, ship.vessel.pumps
+        self._ship, self._range_t = ship, range_t
+        self._pumps = [
+            _Pump(pump.name, pump.flow_m3_h * ship.density_t_m3 / 3600, pump.ramp_s, pump.reaches)
+            for pump in ship.vessel.pumps
+        ]
         self._orders = TransferOrders(ship)
-        self._flows_t_s = {p.name: p.flow_m3_h * ship.density_t_m3 / 3600 for p in self._pumps}
         self._lead_s = ship.vessel.valves.stroke_s
         # Less than this is gauge noise, and not worth a valve stroke.
         self._noise_t = {**dict(zip(ship.tanks.names, (band_t / 4).tolist(), strict=True)), SEA: 0}
@@ -55,8 +69,11 @@ class Dispatcher:
 
     @property
     def in_use(self) -> frozenset[str]:
-        going = [x for name, x in self.line_ups.items() if x.running or name in self._early]
-        return frozenset(end for each in going for end in (each.source, each.destination))
+        ends: list[str] = []
+        for name, each in self.line_ups.items():
+            if each.running or name in self._early:
+                ends += each.source, each.destination
+        return frozenset(ends)
 
     def dispatch(
         self,
@@ -101,7 +118,8 @@ class Dispatcher:
         if choosing:
             self._chosen_s = now_s
             self._start(now_s, work, idle, chosen)
-        self._overrun = {leg: gone for leg, gone in self._overrun.items() if leg in work.legs}
+        if self._overrun:
+            self._overrun = {leg: gone for leg, gone in self._overrun.items() if leg in work.legs}
         return chosen
 
     def advised(self) -> tuple[AdvisedTransfer, ...]:
@@ -128,14 +146,14 @@ class Dispatcher:
         for pump in self._pumps:
             flow_t_s = flows_t_s.get(pump.name)
             if flow_t_s:
-                state = states[pump.name]
-                ramp_s = pump.ramp_s * lesser(flow_t_s / self._flows_t_s[pump.name], 1.0)
+                source, destination = states[pump.name].source, states[pump.name].destination
+                ramp_s = pump.ramp_s * lesser(flow_t_s / pump.flow_t_s, 1.0)
                 run_on_t = flow_t_s * (ramp_s / 2 + LATENCY_S)
-                gains_t[state.source] = gains_t.get(state.source, 0.0) - run_on_t
-                gains_t[state.destination] = gains_t.get(state.destination, 0.0) + run_on_t
+                gains_t[source] = gains_t.get(source, 0.0) - run_on_t
+                gains_t[destination] = gains_t.get(destination, 0.0) + run_on_t
         return gains_t
 
-    def _carry_on(self, now_s: float, span_s: float, work: Work, pump: Pump, held: LineUp) -> bool:
+    def _carry_on(self, now_s: float, span_s: float, work: Work, pump: _Pump, held: LineUp) -> bool:
         """A stop costs a start, so a pump runs on for as long as it is of use."""
         leg = held.source, held.destination
         if leg[0] in work.estimate.tanks_out or leg[1] in work.estimate.tanks_out:
@@ -145,7 +163,7 @@ class Dispatcher:
             useful = work.intent.certain or work.orders.urgent or work.rights(effects)
             useful = useful or relief_of(effects, work.pace.starved) > 0.0
         else:
-            gone = max(map(abs, effects)) * self._flows_t_s[pump.name] * span_s
+            gone = max(map(abs, effects)) * pump.flow_t_s * span_s
             gone = self._overrun[leg] = self._overrun.get(leg, 0.0) + gone
             useful = gone < OVERRUN and self._overruns(work, pump, effects)
         if useful:
@@ -156,7 +174,7 @@ class Dispatcher:
             return False
         return self._take(work, pump, leg, effects, 0.0)
 
-    def _overruns(self, work: Work, pump: Pump, effects: Triple) -> bool:
+    def _overruns(self, work: Work, pump: _Pump, effects: Triple) -> bool:
         """Whether a pump whose transfer is done had better run on than change over."""
         if not self.duty.turning(pump.name):
             return False
@@ -168,20 +186,20 @@ class Dispatcher:
         unclaimed = work.left.beyond(legs, self._quota_t(work, pump))
         return work.quicker_to_overrun(effects, unclaimed, self._changeover_t(pump))
 
-    def _changeover_t(self, pump: Pump) -> float:
+    def _changeover_t(self, pump: _Pump) -> float:
         """The pumping that is lost between one line-up and the next."""
         lost_s = pump.ramp_s + max(self._lead_s, self.duty.least_rest_s)
-        return self._flows_t_s[pump.name] * lost_s
+        return pump.flow_t_s * lost_s
 
-    def _quota_t(self, work: Work, pump: Pump) -> float:
+    def _quota_t(self, work: Work, pump: _Pump) -> float:
         """This pump's part of the water, if all are to finish together."""
-        flows_t_s, out = self._flows_t_s, work.estimate.pumps_out
-        together_t_s = sum(flow_t_s for name, flow_t_s in flows_t_s.items() if name not in out)
-        return work.left.total_t * flows_t_s[pump.name] / together_t_s
+        out = work.estimate.pumps_out
+        together_t_s = sum(each.flow_t_s for each in self._pumps if each.name not in out)
+        return work.left.total_t * pump.flow_t_s / together_t_s
 
-    def _take(self, work: Work, pump: Pump, leg: Leg, effects: Triple, run_s: float) -> bool:
+    def _take(self, work: Work, pump: _Pump, leg: Leg, effects: Triple, run_s: float) -> bool:
         """Claim a line-up, if the ship and both tanks have room for `run_s` of it and its stop."""
-        flow_t_s = self._flows_t_s[pump.name]
+        flow_t_s = pump.flow_t_s
         run_on_t = flow_t_s * (pump.ramp_s / 2 + PUMP_BLIND_S)
         water_t = run_on_t + flow_t_s * run_s
         if not work.safe(effects, water_t, flow_t_s):
@@ -191,7 +209,9 @@ class Dispatcher:
         work.claim(leg, effects, flow_t_s, run_on_t if not run_s else water_t)
         return True
 
-    def _start(self, now_s: float, work: Work, idle: list[Pump], chosen: dict[str, LineUp]) -> None:
+    def _start(
+        self, now_s: float, work: Work, idle: list[_Pump], chosen: dict[str, LineUp]
+    ) -> None:
         """Give work to idle pumps, first to those that have started least."""
         duty = self.duty
         wanted = work.orders.urgent or any(work.pace.starved)
@@ -215,16 +235,16 @@ class Dispatcher:
             spent = not any(duty.turning(pump.name) for pump in pumps)
             self.waits_for = "a pump that may start again this hour" if spent else "a pump to stop"
 
-    def _line_up(self, now_s: float, pump: Pump, leg: Leg) -> LineUp:
+    def _line_up(self, now_s: float, pump: _Pump, leg: Leg) -> LineUp:
         """A pump that still rests gets its valves, and is not told to run."""
         resting = self.duty.resting(pump.name, now_s)
         if resting:
             self._early.add(pump.name)
         return LineUp(source=leg[0], destination=leg[1], running=not resting)
 
-    def _choose(self, work: Work, pump: Pump, spare_starts: int) -> Leg | None:
+    def _choose(self, work: Work, pump: _Pump, spare_starts: int) -> Leg | None:
         """The line-up that this pump could keep to for longest, to most effect."""
-        flow_t_s, least_run_s = self._flows_t_s[pump.name], self.duty.least_run_s
+        flow_t_s, least_run_s = pump.flow_t_s, self.duty.least_run_s
         joining = bool(work.legs)
         if joining and not self._worth_joining(work, pump, spare_starts):
             return None
@@ -254,12 +274,12 @@ class Dispatcher:
                 return leg
         return None
 
-    def _quickest_first(self, work: Work, pump: Pump, options: list[_Option]) -> list[_Option]:
+    def _quickest_first(self, work: Work, pump: _Pump, options: list[_Option]) -> list[_Option]:
         """Long levers first, where they pay for a changeover; then water that has no pump yet.
 
         What is left to the end is then alike in lever, so pumps run on and finish together.
         """
-        flow_t_s, quota_t = self._flows_t_s[pump.name], self._quota_t(work, pump)
+        flow_t_s, quota_t = pump.flow_t_s, self._quota_t(work, pump)
         unclaimed, ways = work.left.beyond(work.legs, quota_t), work.wanted_ways
         bulk = max(options, key=lambda each: work.left.amount_t(*each.leg))
         usual = relief_of(bulk.effects, ways)
@@ -272,10 +292,10 @@ class Dispatcher:
 
         return sorted(options, key=rank)
 
-    def _worth_joining(self, work: Work, pump: Pump, spare_starts: int) -> bool:
+    def _worth_joining(self, work: Work, pump: _Pump, spare_starts: int) -> bool:
         if max(map(abs, work.estimate.errors)) > 1:
             return True
-        duty, flow_t_s, left_t = self.duty, self._flows_t_s[pump.name], work.left.total_t
+        duty, flow_t_s, left_t = self.duty, pump.flow_t_s, work.left.total_t
         # The move would be over before it was of use, and the next has other work for it.
         ending = work.orders.crane_s < self._lead_s + pump.ramp_s + duty.least_run_s
         if work.hurried and ending and not any(work.pace.starved):

@@ -34,8 +34,9 @@ class PumpDuty:
         self._ready_s: dict[str, float] = {}
 
     def watch(self, now_s: float, pumps: PumpsTelemetry, commanded: Mapping[str, LineUp]) -> None:
+        states = pumps.pumps
         for name, starts_s in self._starts_s.items():
-            state = pumps.pumps.get(name)
+            state = states.get(name)
             if state is not None and state.running:
                 if name not in self._running:
                     self._running.add(name)

@@ -74,18 +74,15 @@ class Work:
         self, ship: Ship, range_t: Callable[[int], tuple[float, float]], leg: Leg, water_t: float
     ) -> bool:
         """Whether both tanks can spare `water_t`, besides what the pumps chosen so far claim."""
-        for end, filling in ((leg[0], False), (leg[1], True)):
-            if end != SEA:
-                tank = ship.tanks.index[end]
-                least_t, most_t = range_t(tank)
-                spare_t = (
-                    ship.most_t.item(tank) - most_t
-                    if filling
-                    else least_t - ship.least_t.item(tank)
-                )
-                if spare_t < water_t + self.run_on_t.get(end, 0.0):
-                    return False
-        return True
+        (source, destination), index, claimed_t = leg, ship.tanks.index, self.run_on_t
+        if source != SEA:
+            spare_t = range_t(index[source])[0] - ship.least_t.item(index[source])
+            if spare_t < water_t + claimed_t.get(source, 0.0):
+                return False
+        if destination == SEA:
+            return True
+        spare_t = ship.most_t.item(index[destination]) - range_t(index[destination])[1]
+        return spare_t >= water_t + claimed_t.get(destination, 0.0)
 
     def _rescues(self, effects: Triple) -> bool:
         """A heel or trim out of tolerance comes first, at a cost to the draught or a lesser one."""

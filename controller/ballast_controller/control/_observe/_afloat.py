@@ -156,10 +156,10 @@ class ShipObserver:
 
     def _shift(self, linear: LinearModel, corrections_t: Floats) -> None:
         """Water that the ship has long felt moves from the unexplained part into the model."""
-        self.attitude.shift((-corrections_t @ linear.per_t).tolist())
+        self.attitude.shift((-corrections_t.dot(linear.per_t)).tolist())
 
     def _compare(self, linear: LinearModel, model: Triple, hook_t: float, doubt_t: float) -> None:
-        by_tanks = (self.gauges.doubt_t() @ abs(linear.per_t)).tolist()
+        by_tanks = self.gauges.doubt_t().dot(abs(linear.per_t)).tolist()
         for k, channel in enumerate(self.attitude.channels):
             by_load = linear.by_hook[k] * (MODEL_ERROR_SHARE * hook_t + doubt_t)
             by_stiffness = MODEL_ERROR_SHARE * abs(model[k] - self._targets[k])

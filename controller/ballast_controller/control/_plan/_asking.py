@@ -67,13 +67,10 @@ class PlanDesk:
         return route.ship.during(stage.move, route.weighed_t)
 
     def errors(self, contents_t: Floats, stage: Mark, estimate: StateEstimate) -> Triple:
-        at = self._ship(stage).floating(contents_t, stage.pose, estimate.disturbance)
+        ship = self._ship(stage)
+        at = ship.equilibrium_of(ship.sums(contents_t, stage.pose), estimate.disturbance)
         (heel, trim, draught), within = stage.target.values, stage.target.tolerances
-        return (
-            (float(at.heel_deg) - heel) / within[0],
-            (float(at.trim_deg) - trim) / within[1],
-            (float(at.draught_m) - draught) / within[2],
-        )
+        return (at[0] - heel) / within[0], (at[1] - trim) / within[1], (at[2] - draught) / within[2]
 
     def within_limits(self, contents_t: Floats, stage: Mark) -> bool:
         limits = self._ship(stage).limits(contents_t, stage.pose)

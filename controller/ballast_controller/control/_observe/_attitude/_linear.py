@@ -10,6 +10,7 @@ from ballast_core._model import Floats
 from ballast_core.vessel import SEA, Disturbance, Pose, Ship
 
 _SPANS_S = (0.5, -0.5, CHORD_S, -CHORD_S)
+_LENGTHS_S = np.abs(_SPANS_S)[:, None]
 
 
 class LinearModel:
@@ -25,7 +26,7 @@ class LinearModel:
         tanks = ship.tanks
         self._ship, self._contents_t, self._pose = ship, contents_t, pose
         self._dry = ship.dry_moments(pose)
-        sums: list[float] = (self._dry + tanks.moments(contents_t)).tolist()
+        sums = ship.sums(contents_t, pose)
         # The loading, and the same with one more unit of mass and of its moment in x, y and z.
         nudged = [[*sums[:k], sums[k] + 1.0, *sums[k + 1 :]] for k in range(4)]
         at = ship.equilibrium_of(sums)
@@ -68,8 +69,7 @@ class LinearModel:
                 ahead = list(self._pose)
                 ahead[axis] += full_speed * span_s
                 moments.append(self._ship.dry_sums(Pose(*ahead)))
-        moved = ((np.array(moments) - self._dry) @ self._slopes).reshape(3, 4, 3)
-        moved /= np.abs(_SPANS_S)[:, None]
+        moved = (np.array(moments) - self._dry).dot(self._slopes).reshape(3, 4, 3) / _LENGTHS_S
         self.by_hook = np.abs(moved[2, 0] / speeds[2]).tolist()
         tangent, chord = moved[:, :2], moved[:, 2:]
         steeper = np.where(np.abs(chord) > np.abs(tangent), chord, tangent) / tolerances
@@ -89,9 +89,10 @@ class LinearModel:
         if contents_t is not self._seen_t:
             self._seen_t, self._by_water = contents_t, contents_t.dot(self.per_t).tolist()
         mass_t, x_t_m, y_t_m, z_t_m, _, _ = self._ship.dry_sums(pose)
-        heel, trim, draught = [
-            c + m * mass_t + x * x_t_m + y * y_t_m + z * z_t_m for c, m, x, y, z in self._rows
-        ]
+        by_crane = []
+        for fixed, per_t, per_x, per_y, per_z in self._rows:
+            by_crane.append(fixed + per_t * mass_t + per_x * x_t_m + per_y * y_t_m + per_z * z_t_m)
+        heel, trim, draught = by_crane
         self.by_crane = heel, trim, draught
         water, origin = self._by_water, self._origin
         return (

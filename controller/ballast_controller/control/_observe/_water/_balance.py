@@ -189,7 +189,7 @@ class WaterBalance:
         errors, book = self._errors, self._book
         gap_t, span_s = self.mean_gap_t()
         gap_t = gap_t * SIGNS
-        self._sum_t, self._summed, self._summed_s = np.zeros_like(self._sum_t), 0, 0.0
+        self._sum_t, self._summed, self._summed_s = np.zeros(len(self._sum_t)), 0, 0.0
         if doubted:
             gap_t[:, doubted] = -math.inf
         self._doubts_t.append(self._doubts_t[-1] + doubt_t + errors.drift_t_s * span_s)
@@ -212,8 +212,10 @@ class WaterBalance:
                 self._steady.forget(tank)
         self._running = running = book.steady
         if running:
-            steady_t = np.full_like(gap_t, -math.inf)
-            steady_t[:, running] = (gap_t - STEADY_SHARE * hidden_t.max(axis=0))[:, running]
+            doubts_t = np.full(len(self._sum_t), math.inf)
+            for tank in running:
+                doubts_t[tank] = STEADY_SHARE * max(hidden_t.item(0, tank), hidden_t.item(1, tank))
+            steady_t = gap_t - doubts_t
             found = self._steady.close(steady_t, angles_deg, self._doubts_t, now) or found
         return found
 

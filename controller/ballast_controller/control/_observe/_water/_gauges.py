@@ -115,7 +115,7 @@ class TankEstimator:
 
     def doubt_t(self) -> Floats:
         """How far each estimate may have strayed since the start."""
-        doubt_t: Floats = self._doubt_t.max(axis=0)
+        doubt_t: Floats = np.maximum(*self._doubt_t)
         return doubt_t
 
     def add(self, tank: int, water_t: float, more_t: float, less_t: float, pump: int) -> None:
@@ -275,7 +275,8 @@ class TankEstimator:
         pull_t = np.maximum(guess_t, (near_t - steady_t) * (span_s / (LASTING_S + span_s)))
         np.maximum(pull_t, 0.0, out=pull_t)
         np.minimum(doubt_t, np.maximum(steady_t - near_t[::-1], 0.0), out=doubt_t)
-        doubt_t += np.minimum(pull_t, doubt_t)[::-1] - np.minimum(pull_t, doubt_t)
+        resolved_t = np.minimum(pull_t, doubt_t)
+        doubt_t += resolved_t[::-1] - resolved_t
         estimate_t += pull_t[0] - pull_t[1]
         np.minimum(np.maximum(estimate_t, 0.0), self._tanks.capacity_t, out=estimate_t)
 
@@ -304,8 +305,8 @@ class TankEstimator:
         errors, watch = self._errors, self._watch
         aliased_t = 2 * errors.slosh_t + errors.tilt_t(tilt.roll_deg, tilt.pitch_deg) / 2
         corrected_t = self._estimate_t - self.book.net_t
-        felt = unexplained + corrected_t @ slopes
-        doubted = [*watch.faults, *self._resting_s, *np.flatnonzero(self._unanchored).tolist()]
+        felt = unexplained + corrected_t.dot(slopes)
+        doubted = [*watch.faults, *self._resting_s, *self._unanchored.nonzero()[0].tolist()]
         slow = watch.slow(self._read_s)
         idle = ~(slow | self._at_end) & (self.book.stirred < _CAUGHT_UP)
         now = Circumstances(tilt, aliased_t * slow, corrected_t, felt, idle)
@@ -352,7 +353,7 @@ class TankEstimator:
         }
         # Plans keep `margin_t` free. Where more than that is in doubt, they must be told.
         full = (above_t > self.margin_t) & (most_t + self.band_t > self._ship.most_t)
-        self.full = frozenset(names[k] for k in (*np.flatnonzero(full).tolist(), *self._switched))
+        self.full = frozenset(names[k] for k in (*full.nonzero()[0].tolist(), *self._switched))
 
     def report(self, findings: Findings) -> None:
         names, faults = self._tanks.names, self._watch.faults

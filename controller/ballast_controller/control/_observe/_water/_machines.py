@@ -20,8 +20,9 @@ from ballast_controller.control._tuning import (
 )
 from ballast_core._pipework import PipeNetwork, Stuck
 from ballast_core.vessel import Ship
-from ballast_core.wire import LineUp, PumpsTelemetry
+from ballast_core.wire import LineUp, PumpState, PumpsTelemetry
 
+_plumbing = itemgetter("valves", "unseen_pumps", "unseen_valves")
 _doings = itemgetter("running", "tripped", "source", "destination", "reverse", "speed")
 
 
@@ -98,13 +99,13 @@ class Machines:
     ) -> None:
         self.flows_t_s = {}
         self._gauges.begin_booking(span_s)
+        states, unseen_pumps = message.pumps, message.unseen_pumps
         for watch in self._pumps:
-            driven = self._driven(watch.name, message, commanded)
-            watch.follow(message.pumps.get(watch.name), span_s, driven=driven)
+            state = states.get(watch.name)
+            watch.follow(state, span_s, driven=self._driven(watch.name, state, commanded))
         due_t_s = self._pipes.book(message, commanded, levels_m, span_s)
         for watch in self._pumps:
-            state = message.pumps.get(watch.name)
-            unseen = watch.name in message.unseen_pumps
+            state, unseen = states.get(watch.name), watch.name in unseen_pumps
             if unseen or (state is not None and state.running and watch.name not in due_t_s):
                 self._unseen([watch], span_s)
             if not unseen:
@@ -120,9 +121,8 @@ class Machines:
         self._update_out()
 
     def _driven(
-        self, name: str, message: PumpsTelemetry, commanded: Mapping[str, LineUp] | None
+        self, name: str, state: PumpState | None, commanded: Mapping[str, LineUp] | None
     ) -> bool:
-        state = message.pumps.get(name)
         if state is None or not state.running or commanded is None:
             return state is not None and state.running
         line_up = commanded.get(name)
@@ -248,16 +248,17 @@ class Machines:
 
 def _alike(one: PumpsTelemetry, other: PumpsTelemetry) -> bool:
     """Whether nothing differs but the noise of the flow meters."""
-    if one.valves != other.valves or one.unseen_pumps != other.unseen_pumps:
+    # A model's fields are read several times faster from its dictionary.
+    before, after = one.__dict__, other.__dict__
+    states = after["pumps"]
+    if _plumbing(before) != _plumbing(after) or len(states) != len(before["pumps"]):
         return False
-    states = other.pumps
-    for name, was in one.pumps.items():
+    for name, was in before["pumps"].items():
         now = states.get(name)
         if now is not was:
-            # A model's fields are read several times faster from its dictionary.
             if now is None or _doings(fields := now.__dict__) != _doings(then := was.__dict__):
                 return False
             flow, flow_was = fields["flow_m3_h"] or 0.0, then["flow_m3_h"] or 0.0
             if abs(flow - flow_was) > 2.0 * METER_SHARE * flow_was:
                 return False
-    return len(states) == len(one.pumps) and one.unseen_valves == other.unseen_valves
+    return True

@@ -126,15 +126,19 @@ class GaugeWatch:
         """A gauge is stuck if it has not moved for its whole lag since it should have."""
         metered, pumped = np.abs(self._book.pumped_t - self._pumped_t) > self._errors.least_travel_t
         missed = metered
-        if pumped.any():
+        if np.count_nonzero(pumped):
             # With no meter the pump may be dead instead; but a live gauge would be as restless
             # as the others are at rest.
             at_rest = ~at_end & (self._book.stirred < 0.5)
             restless = at_rest & (self.changed_s > now_s - 2 * RENEWAL_S)
-            missed = pumped | metered if 2 * restless.sum() > at_rest.sum() else metered
+            missed = (
+                pumped | metered
+                if 2 * np.count_nonzero(restless) > np.count_nonzero(at_rest)
+                else metered
+            )
         self._due_s = {
             k: due_s if (due_s := self._due_s.get(k, now_s)) > self.changed_s[k] else now_s
-            for k in np.flatnonzero(missed).tolist()
+            for k in missed.nonzero()[0].tolist()
         }
         for tank, due_s in self._due_s.items():
             if now_s - due_s > self._errors.late_s:
