@@ -301,7 +301,8 @@ class Replanner:
             if not desk.within_limits(halfway_t, _halfway(estimate.pose, reach)):
                 return None
         only = frozenset(self._changes_t(move_t, estimate))
-        plan = desk.ask(stages, window, estimate, now.in_use, only)
+        # The move's plan has looked ahead, so within it a step need only find what is due.
+        plan = desk.ask(stages[:1] if count > 1 else stages, window, estimate, now.in_use, only)
         if count == 1 and not plan.shortfall:
             plan = desk.share_of(move_t, plan, reach, estimate, 1.0)
         return None if plan.shortfall else (plan, move_t)
