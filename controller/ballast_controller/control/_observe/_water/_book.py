@@ -30,7 +30,7 @@ class WaterBook:
         """The fastest that a gauge may now be moving."""
         self.stirred = self._fading[5]
         """1 while a tank is open or pumped, fading as its gauge forgets that."""
-        self._rows: list[memoryview[float]] = [row.data for row in self._fading]
+        self._rows = [row.data.cast("B").cast("d") for row in self._fading]
         """The same rows, in which one number is several times as quick to change."""
         self.guessed = np.zeros(count)
         """As `stirred`, for water that no meter has seen."""
