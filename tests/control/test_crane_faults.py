@@ -45,12 +45,35 @@ def test_a_load_cell_that_falls_to_zero_is_a_failed_sensor():
     assert raised(rig.plant.result()) == {("sensor_bias", "hook")}
 
 
-@pytest.mark.parametrize(("back_t", "stops"), [(45, False), (20, True)])
-def test_a_load_that_bounces_on_its_support_must_come_back_whole(back_t, stops):
+@pytest.mark.parametrize("levers", ["wired", "zero"])
+@pytest.mark.parametrize("stuck", [True, False])
+def test_the_hull_gives_away_a_load_cell_that_was_stuck_from_the_start(levers, stuck):
+    """Over the stern, the load turns her too little for a mismatch. The healthy cell is mute."""
+    scenario = barge(
+        {"levers": levers},
+        faults=[fault("sensor_stuck", "hook", at_s=0)] * stuck,
+        moves=[{"wait_s": 40}, {"hook_t": 50}, {"slew_deg": -35}],
+        weather={"wind_heel_t_m": 120, "wind_trim_t_m": 120, "gust_share": 0.3},
+        sensors={"hook_noise_share": 0},
+    )
+    result = Rig(scenario).until(200).plant.result()
+    assert raised(result) == ({("sensor_stuck", "hook")} if stuck else set())
+    assert result.in_tolerance and not (stuck and result.steps[2:])
+
+
+@pytest.mark.parametrize(
+    ("dip_t", "back_t", "stops"),
+    [
+        ([30, 4, *[0] * 8, 11, 22, 34], 45, False),
+        ([30, 4, *[0] * 8, 5, 10, 15], 20, True),
+        ([42, 39, 36, 33, 30, 27, 26, 29, 32, 35, 38, 41], 45, False),
+        ([42, 39, 36, 33, 30, 27, 26, 29], 32, True),
+    ],
+)
+def test_a_load_that_bounces_on_its_support_must_come_back_whole(dip_t, back_t, stops):
     watch, found = CraneWatch(barge()), []
     watch.inform((0, 0, 1), 0.0, (0.0, 0.0))
-    rising = [back_t * k / 4 for k in range(1, 5)]
-    for seq, hook_t in enumerate([44, 45] * 20 + [30, 4] + [0] * 8 + rising + [back_t] * 10):
+    for seq, hook_t in enumerate([44, 45] * 20 + dip_t + [back_t] * 10):
         now_s, findings = seq / 5, {}
         keys = {"slew_deg": 0.0, "radius_m": 14.0, "hook_t": float(hook_t)}
         watch.read(CraneTelemetry(run="plant", seq=seq, time_s=now_s, **keys), now_s, None)

@@ -2,11 +2,12 @@
 
 import pytest
 
+from ballast_console._campaign._draw import draw, with_keys
 from ballast_controller.control import Controller, ControllerSettings
 from ballast_controller.planning import approve, plan_lift, with_room_to_follow
 from ballast_core import InputError
 from ballast_core.vessel import Ship, load_scenario
-from ballast_core.wire import PumpCommand, Status
+from ballast_core.wire import CranePermit, PumpCommand, Status
 from control.rig import Rig, barge, raised
 from support import scenario_with
 
@@ -47,6 +48,45 @@ def test_the_ship_is_pre_ballasted_and_brought_back_upright():
     assert list(dict.fromkeys((s.step, s.steps) for s in rig.of(Status))) == [
         (k, 3) for k in range(4)
     ]
+
+
+PRE_BALLAST = [{"target": {"heel_deg": -0.6, "heel_tolerance_deg": 0.3}}, {"slew_deg": 40}]
+
+
+def test_the_crane_waits_at_a_stop_for_ballasting_until_the_ship_is_well_within_its_target():
+    rig = Rig(barge(crane={"slew_deg": 30, "hook_t": 5}, moves=PRE_BALLAST))
+    while rig.plant.state().heel_deg > -0.31:
+        rig.tick()
+    slew, luff, (up, down) = rig.of(CranePermit)[-1].speeds
+    assert (*slew, *luff, up) == (0,) * 5 and down > 0
+    while rig.plant.state().slew_deg == 30:
+        rig.tick()
+    assert rig.plant.state().heel_deg < -0.35
+    assert rig.finish().failures == []
+
+
+def test_a_lever_overrules_a_stop_for_ballasting():
+    rig = Rig(barge(crane={"slew_deg": 30}, moves=PRE_BALLAST[1:]))
+    rig.scenario = barge(crane={"slew_deg": 30}, moves=PRE_BALLAST)
+    rig.start("first", armed=True)
+    assert rig.finish().completed
+
+
+def test_pumps_that_cannot_work_do_not_keep_the_crane_at_a_stop():
+    moves = [{"target": {"heel_deg": -0.6, "heel_tolerance_deg": 0.3}}]
+    rig = Rig(barge(moves=moves, plant={"habits": {"levers": "absent"}}))
+    reader = rig.controllers["first"]._intents
+    rig.until(30)
+    assert reader._at_hold_point(30, pumping=True) and reader._at_hold_point(40, pumping=False)
+    assert not reader._at_hold_point(50, pumping=False)
+
+
+@pytest.mark.parametrize("number", [54, 212])
+def test_a_lull_does_not_end_a_stop_for_ballasting(number):
+    """In these, she lies within the last move's target for 10 s, and a gust takes her out again."""
+    base = load_scenario("deck-to-deck")
+    result = Rig(with_keys(base, draw(base, 77, number) | {"faults": []})).finish()
+    assert (result.completed, result.excursions, result.alarms) == (True, [], [])
 
 
 def test_the_reference_keeps_to_its_approved_plan():

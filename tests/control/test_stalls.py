@@ -11,9 +11,9 @@ from support import scenario_with
 LANDING = [{"slew_deg": -120}, {"hook_t": 45}, {"hook_t": 0, "by": "ballast"}]
 
 
-def drawn(base, number, **habits):
-    """That lift of campaign 2029."""
-    keys = draw(base, 2029, number)
+def drawn(base, number, seed=2029, **habits):
+    """That lift of a campaign."""
+    keys = draw(base, seed, number)
     keys["plant"]["habits"] |= habits
     return with_keys(base, keys)
 
@@ -69,3 +69,8 @@ def test_trim_is_used_up_too_before_ballast_can_do_no_more():
     moves = [{"hook_t": 5}, {"hook_t": 50, "by": "ballast"}]
     crane, plant = {"slew_deg": -120, "radius_m": 14}, {"habits": {"wire_stretch_m": 0.17}}
     assert not finished(scenario_with("barge", crane=crane, moves=moves, plant=plant))
+
+
+def test_a_head_sea_that_works_a_resting_load_is_no_failed_load_cell():
+    """She pitches under 0.1°, which at the boom's tip is 120 t in the wire."""
+    assert not raised(Rig(drawn(load_scenario(), 108, seed=2030)).until(200).plant.result())

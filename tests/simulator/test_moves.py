@@ -89,6 +89,13 @@ def test_a_load_lost_from_the_wire_stays_lost():
     assert hook_t[59] > 15 and not hook_t[60:].any() and plant.result().ending == "load_lost"
 
 
+@pytest.mark.parametrize(("permit", "waits_s"), [(FREE, 10), (dict.fromkeys(FREE, 0.0), 60)])
+def test_at_a_stop_the_driver_waits_for_a_permit_but_not_for_ever(permit, waits_s):
+    plant = Plant(box_barge(moves=[{"target": {"heel_tolerance_deg": 0.2}}]))
+    drive(plant, 62, permit)
+    assert plant.result().lift_time_s == pytest.approx(waits_s, abs=0.5)
+
+
 class StiffHull:
     """A box that follows its loading with a lag of 1 s, and has twice the GM of ours."""
 

@@ -94,6 +94,8 @@ class Intent(NamedTuple):
     """It cannot be told, so room is made in every direction."""
     winch_held: int = 0
     """The way that the winch must wait to go, while the hull is turned back to lift by ballast."""
+    hold_point: bool = False
+    """The crane is to wait at a stop for ballasting, until the pumps have done."""
 
 
 class Pace(NamedTuple):

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 
 from ballast_core._model import Move, Target, clamp
 from ballast_core.vessel import Pose, Scenario
-from ballast_simulator._crane._drive import AXES, HOOK, WINCH_M_S, CraneDrive
+from ballast_simulator._crane._drive import AXES, HOOK, LUFF, SLEW, WINCH_M_S, CraneDrive
 from ballast_simulator._crane._wire import Passage, Wire, passages
 from ballast_simulator._events import DRIVES, Faults, Process, Ticks
 
@@ -16,6 +16,8 @@ _CLEAR_M, _SLACK_M = 0.3, 0.1
 _LEAD_SHARES = 0.03, 0.01
 # At a stop for ballasting the ship must lie within its target for about one roll.
 _STEADY_S = 10.0
+# He waits there for a permit too, until a ship that has ridden out several gusts convinces him.
+_CONVINCED_S = 60.0
 # A track that comes this near to a load's place is over it.
 _OVER_DEG, _OVER_M = 1.0, 0.5
 
@@ -181,11 +183,16 @@ class CraneDriver:
 
     def _await_ship(self, target: Target) -> Process:
         steady, bands = 0, list(zip(target.values, target.tolerances, strict=True))
-        while steady < self._ticks.count(_STEADY_S):
+        while steady < self._ticks.count(_CONVINCED_S if self._told_to_wait() else _STEADY_S):
             now = zip(self._attitude(), bands, strict=True)
             steady = steady + 1 if all(abs(at - aim) <= most for at, (aim, most) in now) else 0
             yield self._ticks.next
         self.drive.progress_s = self._ticks.start_s
+
+    def _told_to_wait(self) -> bool:
+        drive = self.drive
+        ways = (drive.permitted(axis, back) for axis in (SLEW, LUFF) for back in (False, True))
+        return drive.permit is not None and not any(ways)
 
     def _follow(self, track: Sequence[tuple[float, Pose]]) -> Process:
         """The track, between the stops for ballasting that begin and end the scenario.

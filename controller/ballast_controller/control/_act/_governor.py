@@ -123,8 +123,13 @@ class Governor:
             shares.append(pair)
         if boxed_in:
             self.pace = self.pace._replace(boxed_in=True)
+        return self._speeds(shares, intent, crane)
+
+    def _speeds(self, shares: list[list[float]], intent: Intent, crane: CraneState) -> Speeds:
+        if intent.hold_point:  # a load may always be landed
+            shares = [[0.0, 0.0], [0.0, 0.0], [0.0, shares[_HOOK][1]]]
         if self._relay and not any(crane.wired):
-            shares = self._as_one_relay(shares, directions)
+            shares = self._as_one_relay(shares, intent.directions)
         return tuple(
             (rounded(up * full, 1e6), rounded(down * full, 1e6))
             for (up, down), full in zip(shares, self._full_speeds, strict=True)

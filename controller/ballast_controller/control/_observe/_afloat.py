@@ -25,8 +25,8 @@ class ShipObserver:
         self._linear: LinearModel | None = None
         self._consulted = self._upset = False
         self._hook_doubt_t = 0.0
-        self.turns_deg_t = 0.0, 0.0
-        """The heel and trim of a tonne on the hook."""
+        self.per_hook_t: Triple = 0.0, 0.0, 0.0
+        """The heel (deg), trim (deg) and draught (m) of a tonne on the hook."""
         self._offsets, self._disturbance = self.attitude.offsets, Disturbance()
         self.retarget(ship, scenario.target)
 
@@ -124,9 +124,10 @@ class ShipObserver:
     def _float(self, contents_t: Floats, pose: Pose) -> LinearModel:
         by_crane = self._linear.by_crane if self._linear else (0.0, 0.0, 0.0)
         self._linear = LinearModel(self._ship, contents_t, pose, self._tolerances, by_crane)
-        (heel, trim, _), within = self._linear.effects.crane[2][0], self._tolerances
         hoist_t_s = self._ship.vessel.crane.max_hook_t_s
-        self.turns_deg_t = heel * within[0] / hoist_t_s, trim * within[1] / hoist_t_s
+        shares = zip(self._linear.effects.crane[2][0], self._tolerances, strict=True)
+        heel, trim, draught = (share * tolerance / hoist_t_s for share, tolerance in shares)
+        self.per_hook_t = heel, trim, draught
         return self._linear
 
     def _read_gauges(self, now_s: float, message: TanksTelemetry, pose: Pose) -> None:

@@ -4,13 +4,15 @@ import math
 
 from ballast_controller.control._alarms import Findings
 from ballast_controller.control._observe._crane_axis import AxisMotion, AxisReading
-from ballast_controller.control._observe._load import LossWatch, MeanLoad
-from ballast_controller.control._state import CraneState, Directions, Load, Speeds
+from ballast_controller.control._observe._load import LossWatch, MeanLoad, UnweighedLoad
+from ballast_controller.control._state import CraneState, Directions, Load, Speeds, Triple
 from ballast_controller.control._tuning import (
     AS_DECLARED_SHARE,
     BLIND_S,
     DROPPED_SHARE,
+    FROZEN_S,
     HANGING_WANDER_SHARE,
+    HEAVED_FACTOR,
     HOOK_FASTEST_RAD_S,
     HOOK_SLACK_SHARE,
     HOOK_VARIATION_SHARE,
@@ -74,6 +76,8 @@ class CraneWatch:
         self.feel = self._loss.feel
         self._load: Load = "resting"
         self._slack_s = -math.inf
+        self._sagged = -math.inf, 0.0
+        """When the reading last fell short over several readings, and to what."""
         self._unlowered_t = self._load_lost_t = self._hook_step_t = self._pumped_t_s = 0.0
         self._wanted: Directions = (0, 0, 0)
         self._turns_deg_t = (0.0, 0.0)
@@ -83,6 +87,7 @@ class CraneWatch:
         """Whether hook and support move against each other, though the attitude may not show it."""
         declared = scenario.ballasting.declared
         self._heaviest_t = max(pose.hook_t for pose in scenario.waypoints()) * declared or swl_t
+        self._unweighed = UnweighedLoad(self._heaviest_t, swl_t)
 
     @property
     def hook_doubt_t(self) -> float:
@@ -230,13 +235,13 @@ class CraneWatch:
             wave_t += NEXT_WAVE_FACTOR * self._hook_step_t
         if gone_t > wave_t and gone_t > DROPPED_SHARE * was_t and not lowering:
             reading.jump, reading.jumped_s, reading.value = -gone_t, now_s, was_t
-        if reading.jumped_s < math.inf and (self.seaway or self._heaving):
+        if reading.jumped_s < math.inf:
             self._follow_bounce(now_s)
         if self._load != "hanging":
             # A resting load that comes onto the hook faster than any winch can take it is a wave's.
             winched_t = WINCH_FACTOR * self._full_speeds[_HOOK] * scan_s + slack_t + band_t
             # So is one that has come and gone with the sea, which a lull in the roll does not end.
-            self._heaving |= surging or -gone_t > winched_t
+            self._heaving |= surging or -gone_t > winched_t or self._rises_and_falls(load_t)
         if value_t is None:
             motion.release()
             return
@@ -261,19 +266,36 @@ class CraneWatch:
             spans_s = span_s, late_s + mean.lag_s / 2, LONGEST_HEAVE_S
             motion.police(mean.mean_t - before_t, (up, down), spans_s, slack_t, now_s)
         # A slack wire may well read a steady zero.
-        reading.stuck = _frozen(reading, motion) and reading.value != 0
+        reading.stuck = (_frozen(reading, motion) and reading.value != 0) or self._unweighed.found
         self._name_load(now_s)
 
+    def _rises_and_falls(self, load_t: float) -> bool:
+        """Whether a load that is being picked up swings more than one that hangs would."""
+        variation = greater(self._variation, HOOK_VARIATION_SHARE)
+        most_t = HEAVED_FACTOR * variation * load_t + HOOK_SLACK_SHARE * self._swl_t
+        return self._wanted[_HOOK] > 0 and self._mean.amplitude_t > most_t
+
+    def weigh_by_hull(self, residuals: Triple | None, per_t: Triple) -> None:
+        """The heel, trim and draught that the model does not explain, and those of a tonne."""
+        if self._readings[_HOOK].held_s < FROZEN_S:
+            self._unweighed.forget()
+        elif residuals is not None:
+            self._unweighed.watch(residuals, per_t, self._motions[_HOOK].offered)
+
     def _follow_bounce(self, now_s: float) -> None:
-        """A wire that goes slack and bears its load again within a wave is no failed sensor."""
+        """A wire that slackens and bears its load again within a wave is no failed sensor."""
         reading = self._readings[_HOOK]
+        sagged_s, sagged_t = self._sagged
         if abs(reading.raw) < LIGHT_HOOK_SHARE * self._swl_t:
-            self._slack_s = now_s
-        elif (
-            reading.jumped_s <= self._slack_s
-            and now_s - reading.jumped_s < LONGEST_HEAVE_S
-            and reading.raw > -DROPPED_SHARE * reading.jump > 0.0
-        ):
+            if self.seaway or self._heaving:
+                self._slack_s = now_s
+            return
+        if reading.jumped_s <= self._slack_s:
+            sagged_t = 0.0
+        elif reading.jumped_s != sagged_s:
+            return
+        in_time = now_s - reading.jumped_s < LONGEST_HEAVE_S
+        if in_time and reading.raw - sagged_t > -DROPPED_SHARE * reading.jump > 0.0:
             reading.accept()
 
     def _start_load(self, reading_t: float, now_s: float) -> None:
@@ -311,6 +333,7 @@ class CraneWatch:
             turns_deg = -missing_t * self._turns_deg_t[0], -missing_t * self._turns_deg_t[1]
             if not sudden:  # it went over several readings
                 reading.jump, reading.jumped_s, reading.value = -missing_t, now_s, load_t
+                self._sagged = now_s, reading.raw
         if self._loss.lost(now_s, turns_deg):
             self._load_lost_t = missing_t
             self._accept(_HOOK, now_s)
@@ -341,6 +364,7 @@ class CraneWatch:
                 findings["permit_ignored", reading.name] = ""
 
     def acknowledge(self) -> None:
+        self._unweighed.forget()
         for k in range(3):
             self._accept(k, 0.0)
         self._update_pose()

@@ -1,9 +1,10 @@
-"""The load on the hook: its mean without the swing, and whether it has been lost."""
+"""The load on the hook: its mean without the swing, and whether it is lost or goes unweighed."""
 
 import math
 from collections import deque
 from itertools import accumulate
 
+from ballast_controller.control._state import Triple
 from ballast_controller.control._tuning import (
     HOOK_PERIODS_S,
     LOSS_LEAST_DEG,
@@ -11,6 +12,7 @@ from ballast_controller.control._tuning import (
     LOSS_SUSPECTED_S,
     LOSS_UNSEEN_S,
     ROLL_MEMORY_S,
+    UNWEIGHED_SHARES,
     WAVE_PERIOD_S,
 )
 from ballast_core._model import clamp, greater, lesser
@@ -152,3 +154,30 @@ class LossWatch:
                 if after and after[-1][k] * way > max(rolled) + beyond_deg:
                     return True
         return not can_tell and low_s > LOSS_UNSEEN_S
+
+
+class UnweighedLoad:
+    """Finds a load that the hull feels come or go while the hook reading never changes.
+
+    A cell that was stuck from the start has no noise to lose. Wind turns a hull too, but does not
+    sink it, so both the turn and the draught must tell of the load.
+    """
+
+    def __init__(self, heaviest_t: float, swl_t: float) -> None:
+        self._least_t = max(UNWEIGHED_SHARES[0] * heaviest_t, UNWEIGHED_SHARES[1] * swl_t)
+        self.found = False
+        self._before: Triple | None = None
+
+    def forget(self) -> None:
+        self.found, self._before = False, None
+
+    def watch(self, residuals: Triple, per_t: Triple, offered_t: float) -> None:
+        """Call while the reading stands. The winch has been free to pass over `offered_t`."""
+        if self._before is None:
+            self._before = residuals
+        elif offered_t > self._least_t and not self.found:
+            heel, trim, draught = (a - b for a, b in zip(residuals, self._before, strict=True))
+            turn = per_t[0] ** 2 + per_t[1] ** 2
+            if turn and per_t[2]:
+                loads_t = (heel * per_t[0] + trim * per_t[1]) / turn, draught / per_t[2]
+                self.found = min(loads_t) > self._least_t or max(loads_t) < -self._least_t

@@ -21,6 +21,7 @@ from ballast_controller.control._tuning import (
     HANGING_WANDER_SHARE,
     LEAST_TURN,
     NOT_FOLLOWING,
+    PUMPS_IDLE_S,
     REPLAN_INTERVAL_S,
     REST_BAND,
     STRAIN_SHARE,
@@ -47,7 +48,7 @@ class IntentReader:
         self._errors_then: Triple = (0.0, 0.0, 0.0)
         self._not_following = self._pumping = False
         self._held_way = self._held_for = 0
-        self._turning_s = 0.0
+        self._turning_s = self._ballasted_s = 0.0
 
     def read(
         self, now_s: float, estimate: StateEstimate, crane: CraneState, pace: Pace, *, pumping: bool
@@ -80,6 +81,8 @@ class IntentReader:
             self.intent = self._guess(now_s, estimate, crane, pace, pumping=pumping)
         if way := self._winch_held(now_s, estimate, pumping=pumping):
             self.intent = Intent((0, 0, way), upright=True, winch_held=way)
+        if self._at_hold_point(now_s, pumping=pumping):
+            self.intent = Intent(hold_point=True)
         return self.intent
 
     def follow(
@@ -107,6 +110,16 @@ class IntentReader:
         """The crane is not free to move, so its standing still says nothing."""
         self._driven_s = self._free_s = math.inf
         self.intent, self._held_way, self._held_for = Intent(), 0, 0
+
+    def _at_hold_point(self, now_s: float, *, pumping: bool) -> bool:
+        """A lull may put the ship within the target long before she will stay there.
+
+        A lever overrules it, and so do pumps that stand: they may have no way to get her there.
+        """
+        there = self._route.at_hold_point and self.intent.directions == AT_REST
+        if pumping or not there:
+            self._ballasted_s = now_s
+        return there and now_s - self._ballasted_s < PUMPS_IDLE_S
 
     def _winch_held(self, now_s: float, estimate: StateEstimate, *, pumping: bool) -> int:
         """The way that the winch waits to go while room is made: once a move, and not for long."""

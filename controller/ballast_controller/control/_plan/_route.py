@@ -94,6 +94,17 @@ class Route:
         return stage.corridor if stage.number >= self.done else stage.target
 
     @property
+    def ballasting(self) -> bool:
+        """Whether the lift stands until the ship is within its target."""
+        stage = self.stage
+        return self._ways[stage.move] == AT_REST and stage.number >= self.done
+
+    @property
+    def at_hold_point(self) -> bool:
+        """Whether that is a stop for ballasting, and not a mere pause."""
+        return self.on_route and self.ballasting and bool(self._moves[self.stage.move - 1].target)
+
+    @property
     def moves_left(self) -> int:
         return sum(ways != AT_REST for ways in self._ways[self.move + 1 :])
 
@@ -160,9 +171,7 @@ class Route:
 
     def expected(self, pose: Pose, load: Load) -> tuple[int, Directions]:
         """The move to be made next, and its directions; move 0 if there is none."""
-        stage = self.stage
-        ballasting = self._ways[stage.move] == AT_REST and stage.number >= self.done
-        if self.on_route and not ballasting:
+        if self.on_route and not self.ballasting:
             for number in range(self.move, len(self._ways)):
                 if (ways := self._left(number, pose, load, self._noise_bands)) != AT_REST:
                     return number, ways

@@ -57,6 +57,8 @@ STARTS_A_MOVE = 2
 """Kept in hand for each declared move to come."""
 LAST_STARTS = 1
 """Never spent to save time. A plan seldom ends as made, and a lift with no start left stalls."""
+PUMPS_IDLE_S = LEAST_REST_S + DEADLOCK_S
+"""Pumps that have had no order for this long are not just changing over."""
 BETWEEN_MOVES_S = 3.0
 """A pump runs on this long when its work ends, in case the next declared move has more for it."""
 WORTH_A_START_S = 15.0

@@ -52,6 +52,8 @@ HANGING_WANDER_SHARE = 0.02
 """The mean of a hanging load wanders by this much in irregular waves."""
 SEAWAY_DEG = 0.1
 """Roll or pitch that moves a boom tip by a good part of a stiff wire's stretch, 0.1 m."""
+HEAVED_FACTOR = 2.0
+"""A resting load that swings this many times as far as a hanging one is worked by the sea."""
 SNATCH_SHARE = 0.4
 """Of a resting load: a wave may put this much on the hook between two readings."""
 NEXT_WAVE_FACTOR = 2.0
@@ -68,6 +70,8 @@ LIGHT_HOOK_SHARE = 0.03
 """Of the crane's largest load. With less on the hook, the load rests on its support."""
 AS_DECLARED_SHARE = 0.15
 """A load may weigh this much more or less than declared, and still be the declared one."""
+UNWEIGHED_SHARES = 0.5, 0.15
+"""Of the lift's load, and of the crane's largest. Gusts and gauges cannot feign the greater."""
 LOSS_SUSPECTED_S = 0.35
 """Three readings in a row that miss a third of the load: the crane stops, and the hull is asked."""
 LOSS_LEAST_DEG = 0.04

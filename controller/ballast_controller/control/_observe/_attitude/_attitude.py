@@ -87,6 +87,13 @@ class Attitude:
             trim.peak if trim.settled else max(trim.peak, UNSEEN_ROLL_DEG / 2),
         )
 
+    def residuals(self) -> Triple | None:
+        """The measured mean less the model, once all three sensors have shown theirs."""
+        heel, trim, draught = self.channels
+        if heel.settled and trim.settled and draught.settled:
+            return heel.mean_offset, trim.mean_offset, draught.mean_offset
+        return None
+
     def unexplained(self) -> Triple:
         """The measured mean less the model, in tolerances."""
         (heel, trim, draught), scale = self.channels, self._tolerances
