@@ -2,6 +2,7 @@
 
 import pytest
 
+from ballast_console._campaign._draw import draw, with_keys
 from ballast_controller.control._observe._crane import CraneWatch
 from ballast_core.vessel import load_scenario
 from ballast_core.wire import CranePermit, CraneTelemetry, Operator, Status
@@ -81,6 +82,14 @@ def test_a_load_that_bounces_on_its_support_must_come_back_whole(dip_t, back_t, 
         found.append(findings)
     lost = any(("hook_load_lost", None) in each for each in found)
     assert (lost or ("sensor_bias", "hook") in found[-1]) == stops
+
+
+def test_a_load_lost_while_it_is_landed_in_a_seaway_trips_the_lift():
+    """The waves move 10 t of the 30 t that are left on the hook."""
+    base = load_scenario("barge")
+    rig = Rig(with_keys(base, draw(base, 2031, 581))).until(487)
+    assert not rig.alarms and 25 < rig.plant.state().hook_t < 35
+    assert first_s(rig.until(492), "hook_load_lost") < 490
 
 
 def leaking():

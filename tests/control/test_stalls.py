@@ -74,3 +74,9 @@ def test_trim_is_used_up_too_before_ballast_can_do_no_more():
 def test_a_head_sea_that_works_a_resting_load_is_no_failed_load_cell():
     """She pitches under 0.1°, which at the boom's tip is 120 t in the wire."""
     assert not raised(Rig(drawn(load_scenario(), 108, seed=2030)).until(200).plant.result())
+
+
+def test_a_notched_drive_that_stands_below_its_first_notch_is_no_stuck_sensor():
+    """The end of its last travel shows late, when the permit is already below the notch."""
+    base = load_scenario("deck-to-quay")
+    assert not finished(with_keys(base, draw(base, 2031, 993) | {"faults": []}))

@@ -17,6 +17,7 @@ from ballast_controller.control._tuning import (
     HOOK_SLACK_SHARE,
     HOOK_VARIATION_SHARE,
     LATENCY_S,
+    LEAST_LANDING_S,
     LEVER_DEAD_SHARE,
     LIGHT_HOOK_SHARE,
     LONGEST_HEAVE_S,
@@ -24,6 +25,7 @@ from ballast_controller.control._tuning import (
     PUMPED_LOAD_FACTOR,
     SCAN_S,
     SNATCH_SHARE,
+    TOUCH_FACTOR,
     WINCH_FACTOR,
     response_s,
 )
@@ -233,7 +235,10 @@ class CraneWatch:
         gone_t, wave_t = was_t - reading.value, snatch_t
         if snatching and falling and (surging or self._load == "resting"):
             wave_t += NEXT_WAVE_FACTOR * self._hook_step_t
-        if gone_t > wave_t and gone_t > DROPPED_SHARE * was_t and not lowering:
+        if lowering:
+            quick = reading.renews_at_once and span_s < LEAST_LANDING_S
+            wave_t = self._landing_t() if quick else math.inf
+        if gone_t > wave_t and gone_t > DROPPED_SHARE * was_t:
             reading.jump, reading.jumped_s, reading.value = -gone_t, now_s, was_t
         if reading.jumped_s < math.inf:
             self._follow_bounce(now_s)
@@ -268,6 +273,12 @@ class CraneWatch:
         # A slack wire may well read a steady zero.
         reading.stuck = (_frozen(reading, motion) and reading.value != 0) or self._unweighed.found
         self._name_load(now_s)
+
+    def _landing_t(self) -> float:
+        """The most that a landing takes off the hook between two readings that come quickly."""
+        step_t, heaviest_t = self._hook_step_t, self._heaviest_t
+        gentle_t = greater(AS_DECLARED_SHARE * heaviest_t, TOUCH_FACTOR * step_t)
+        return lesser(gentle_t, SNATCH_SHARE * heaviest_t + NEXT_WAVE_FACTOR * step_t)
 
     def _rises_and_falls(self, load_t: float) -> bool:
         """Whether a load that is being picked up swings more than one that hangs would."""

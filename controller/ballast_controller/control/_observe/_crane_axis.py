@@ -38,7 +38,7 @@ class AxisReading:
         """Whether a hook's wire may be going slack now."""
         self._full_speed, self._blip_s = full_speed, max(BLIP_S, 2.5 * period_s)
         self._read_s = self._longest_hold_s = self._last_change = self._last_jump = 0.0
-        self._least_step, self._turns = math.inf, 0
+        self._least_step, self._turns, self._renewals = math.inf, 0, 0
         self._invalid_s = math.inf
         self._spiked_s = -math.inf
 
@@ -50,6 +50,11 @@ class AxisReading:
             and self.held_s > FROZEN_HOLDS * self._longest_hold_s
             and self._turns >= RESTLESS_TURNS
         )
+
+    @property
+    def renews_at_once(self) -> bool:
+        """Whether each message has a new reading, as changes in successive ones have shown."""
+        return self._renewals >= RESTLESS_TURNS
 
     def read(
         self, reading: float | None, now_s: float, sent_s: float, slack: float, *, at_rest: bool
@@ -90,6 +95,7 @@ class AxisReading:
         # A coarse sensor flickers by one step at a boundary, and rests anywhere else.
         if at_rest and change * self._last_change < 0.0 and size > 1.5 * self._least_step:
             self._turns += 1
+        self._renewals += not self.held_s
         self._last_change = change
 
     def _note_jump(self, change: float, possible: float, now_s: float) -> None:
@@ -180,7 +186,7 @@ class AxisMotion:
         self._moving_until_s = -math.inf
         self._speed_offered = self._due = self._fastest = self._declined = 0.0
         self._due_for_s = self._declined_for_s = self._declined_share = 0.0
-        self._permit = 0.0
+        self._permit = self._fastest_before = 0.0
         self._sides = _Side(1.0, full_speed), _Side(-1.0, full_speed)
 
     def follow(self, value: float, band: float, now_s: float, span_s: float) -> None:
@@ -188,9 +194,11 @@ class AxisMotion:
         travel = value - self._anchor
         if abs(travel) > band:
             way, took_s = (1 if travel > 0 else -1), greater(now_s - self.moved_s, 1e-3)
-            if way == self.way and 0 < self._fastest <= 1.1 * self._permit:
+            # Noise may show a travel late, so the permits of the one before it count too.
+            fastest, self._fastest_before = max(self._fastest, self._fastest_before), self._fastest
+            if way == self.way and 0 < fastest <= 1.1 * self._permit:
                 # It ran under no more than this permit, so its dead band is narrower.
-                share = self._fastest / self._full_speed
+                share = fastest / self._full_speed
                 self._sure_share = max(min(self._sure_share, share), self.least_share)
             self.sustained = way == self.way
             self.travelled = abs(travel) + self.travelled * self.sustained
@@ -237,6 +245,8 @@ class AxisMotion:
                 self.least_share = max(self.least_share, above)
                 self._sure_share = max(self._sure_share, self.least_share)
                 self._declined = self._declined_for_s = 0.0
+                if share < self._sure_share:  # so it did not owe that travel either
+                    self._due = self._due_for_s = 0.0
 
     def police(
         self,

@@ -58,6 +58,10 @@ SNATCH_SHARE = 0.4
 """Of a resting load: a wave may put this much on the hook between two readings."""
 NEXT_WAVE_FACTOR = 2.0
 """In an irregular sea, one wave may move a resting load twice as fast as the last ones did."""
+TOUCH_FACTOR = 6.0
+"""A load that touches down may go several times as fast as the waves lately moved it."""
+LEAST_LANDING_S = 0.3
+"""Between readings further apart, a stiff wire may give up its whole load to a support."""
 DROPPED_SHARE = 0.85
 """Of the hook load: when it is lost, only the rigging and the reading's noise are left."""
 LONGEST_HEAVE_S = 6.0
