@@ -21,3 +21,9 @@ def test_the_reference_is_quick_and_its_pumps_keep_their_rests_and_starts():
             starts[name] += 1
         ran_s |= dict.fromkeys(running, message.time_s)
     assert max(starts.values()) <= 4
+
+
+def test_a_hull_from_tables_can_be_hurried_too():
+    """Its model answers in numpy's numbers, where a box's are plain floats."""
+    result = Rig(scenario_with("ship-shaped", ballasting={"objective": "time"})).finish()
+    assert (result.failures, result.alarms) == ([], [])

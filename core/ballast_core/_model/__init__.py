@@ -28,7 +28,7 @@ from ballast_core._model._lift import (
     load_criteria,
     overfull,
 )
-from ballast_core._model._numbers import clamp, greater, lesser, rounded
+from ballast_core._model._numbers import clamp, greater, lesser, rounded, sign
 from ballast_core._model._shipped import (
     beside,
     find_criteria,
@@ -153,6 +153,7 @@ __all__ = [
     "read_toml",
     "rounded",
     "shipped_folder",
+    "sign",
     "unknown",
     "validate",
 ]

@@ -18,6 +18,11 @@ def clamp(value: float, least: float, most: float) -> float:
     return most if most < value else value
 
 
+def sign(value: float) -> int:
+    """1, -1 or 0. It takes numpy's numbers too, whose comparisons cannot be subtracted."""
+    return 1 if value > 0.0 else -1 if value < 0.0 else 0
+
+
 def rounded(value: float, per_unit: float) -> float:
     """To the nearest 1 / `per_unit`."""
     return round(value * per_unit) / per_unit

@@ -2,7 +2,7 @@
 
 import math
 
-from ballast_core._model import Boom, clamp, greater, lesser
+from ballast_core._model import Boom, clamp, greater, lesser, sign
 from ballast_core.vessel import Scenario
 from ballast_core.wire import CranePermit
 from ballast_simulator._crane._response import DriveResponse
@@ -71,7 +71,7 @@ class CraneDrive:
         self.speeds[axis] = 0.0 if arrives else speed
         self.driven = self.driven or bool(lever and self.permitted(axis, lever < 0.0))
         # Only the drive's own way counts: on a wire, the ship's motion loads and eases the hook.
-        gained = (self.pose[axis] - self._marks[axis]) * ((speed > 0.0) - (speed < 0.0))
+        gained = (self.pose[axis] - self._marks[axis]) * sign(speed)
         if (arrives and speed) or gained >= self.full[axis] * _PROGRESS_S:
             self._marks[axis], self.progress_s = self.pose[axis], self._ticks.end_s
 

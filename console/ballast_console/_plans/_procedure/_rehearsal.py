@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
 
 from ballast_console._plans._procedure._stages import StageTransfer, WorkStage
-from ballast_core._model import PlantErrors, Simulation, Weather
+from ballast_core._model import PlantErrors, Simulation, Weather, sign
 from ballast_core.vessel import SEA, Scenario
 from ballast_core.wire import CranePermit, LineUp, Message, PumpCommand, PumpsTelemetry
 from ballast_core.wire._messages import MAX_VALID_S
@@ -110,7 +110,7 @@ class _SimulatedCrew:
             now = state.slew_deg, state.radius_m, state.hook_t
             axes = zip(now, stage.before, stage.pose, crane.max_rates, strict=True)
             for at, start, end, full in axes:
-                left = (at - end) * ((end < start) - (end > start))
+                left = (at - end) * sign(start - end)
                 speed = math.sqrt(2 * _BRAKING_SHARE * full / crane.ramp_s * max(left, 0.0))
                 speed = min(speed, full) if left > _ARRIVED else 0.0
                 speeds += [speed * (end > start), speed * (end < start)]
@@ -120,10 +120,10 @@ class _SimulatedCrew:
 
     def _pump(self, job: StageTransfer) -> Iterator[CrewOrders]:
         """Valves, pumps until the sounding is reached with their run-on, and valves again."""
-        for end, sign in ((job.source, -1), (job.destination, 1)):
+        for end, gain in ((job.source, -1), (job.destination, 1)):
             if end != SEA:
-                tank, way = self._index[end], sign
-                self._due_t[tank] += sign * job.tonnes
+                tank, way = self._index[end], gain
+                self._due_t[tank] += gain * job.tonnes
         pumps = {pump.name: pump for pump in self._vessel.pumps}
         idle = {
             name: each.model_copy(update={"running": False}) for name, each in job.line_ups.items()

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ballast_console._web._pages import gauge_noise_t
+from ballast_core._model import sign
 from ballast_core.vessel import Pose, Scenario, Ship, Stability
 
 # Stability changes over minutes, and each check costs milliseconds.
@@ -140,4 +141,4 @@ def drivers_word(
 
 
 def _way(amount: float, dead_band: float) -> int:
-    return (amount > dead_band) - (amount < -dead_band)
+    return sign(amount) if abs(amount) > dead_band else 0

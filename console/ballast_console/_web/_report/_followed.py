@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from ballast_console._web._report._history import Sample
 from ballast_core._approved import ApprovedPlan, ApprovedStep
+from ballast_core._model import sign
 from ballast_core.vessel import Scenario, Ship
 
 # An axis is at a step's end when it is this near, in seconds at its full speed. The hook has
@@ -78,7 +79,7 @@ def _arrival(
         pose = [samples[place][key] for key in ("slew_counted_deg", "radius_m", "hook_t")]
         axes = zip(pose, before.pose, step.pose, near, strict=True)
         if None not in pose and all(
-            (end - at) * ((end > start) - (end < start)) <= close for at, start, end, close in axes
+            (end - at) * sign(end - start) <= close for at, start, end, close in axes
         ):
             return place
     return len(samples)

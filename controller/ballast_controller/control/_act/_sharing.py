@@ -25,6 +25,7 @@ from ballast_controller.control._tuning import (
     WORTH_A_START_S,
     WORTH_ANY_START_S,
 )
+from ballast_core._model import sign
 from ballast_core.vessel import SEA, Ship
 
 Leg = tuple[str, str]
@@ -126,7 +127,7 @@ class Work:
             return self.pace.slowed
         push = self.orders.push
         most = max(map(abs, push))
-        heel, trim, draught = (((x > 0) - (x < 0)) * (abs(x) == most) for x in push)
+        heel, trim, draught = (sign(x) if abs(x) == most else 0 for x in push)
         return heel, trim, draught
 
     def worth_joining(self, saved_s: float, spare: int, own_spare: int, line_ups: int) -> bool:

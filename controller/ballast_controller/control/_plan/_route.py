@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ballast_controller.control._state import AT_REST, Directions, Load, Triple
 from ballast_controller.control._tuning import AS_DECLARED_SHARE, UNDECLARED_STEPS
-from ballast_core._model import Move, Target
+from ballast_core._model import Move, Target, sign
 from ballast_core.vessel import Pose, Scenario, Ship
 
 _HOOK = 2
@@ -299,7 +299,7 @@ class Route:
 
 
 def _directions(start: Pose, end: Pose) -> Directions:
-    slew, luff, hoist = ((b > a) - (b < a) for a, b in zip(start, end, strict=True))
+    slew, luff, hoist = (sign(b - a) for a, b in zip(start, end, strict=True))
     return slew, luff, hoist
 
 
