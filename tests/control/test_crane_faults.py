@@ -57,7 +57,11 @@ def test_the_hull_gives_away_a_load_cell_that_was_stuck_from_the_start(levers, s
         weather={"wind_heel_t_m": 120, "wind_trim_t_m": 120, "gust_share": 0.3},
         sensors={"hook_noise_share": 0},
     )
-    result = Rig(scenario).until(200).plant.result()
+    rig = Rig(scenario).until(130)
+    rig.request("acknowledge")  # by reflex, with the load still on the hook
+    result = rig.until(200).plant.result()
+    slew, luff, (hoist, _) = rig.of(CranePermit)[-1].speeds
+    assert (bool(rig.alarms), any((*slew, *luff, hoist))) == (stuck, not stuck)
     assert raised(result) == ({("sensor_stuck", "hook")} if stuck else set())
     assert result.in_tolerance and not (stuck and result.steps[2:])
 

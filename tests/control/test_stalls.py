@@ -71,9 +71,13 @@ def test_trim_is_used_up_too_before_ballast_can_do_no_more():
     assert not finished(scenario_with("barge", crane=crane, moves=moves, plant=plant))
 
 
-def test_a_head_sea_that_works_a_resting_load_is_no_failed_load_cell():
-    """She pitches under 0.1°, which at the boom's tip is 120 t in the wire."""
-    assert not raised(Rig(drawn(load_scenario(), 108, seed=2030)).until(200).plant.result())
+@pytest.mark.parametrize(
+    ("name", "seed", "number"),
+    [("slew-800t", 2030, 108), ("ship-shaped", 2033, 319), ("fifty-tanks", 2033, 360)],
+)
+def test_a_head_sea_that_works_a_resting_load_is_no_failed_load_cell(name, seed, number):
+    """She pitches under 0.1°, which at the boom's tip is much of the wire's stretch."""
+    assert not raised(Rig(drawn(load_scenario(name), number, seed)).until(120).plant.result())
 
 
 def test_a_notched_drive_that_stands_below_its_first_notch_is_no_stuck_sensor():

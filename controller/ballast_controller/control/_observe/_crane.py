@@ -339,8 +339,16 @@ class CraneWatch:
         sudden = reading.jumped_s < math.inf or self._loss.suspected
         low = missing_t > LIGHT_HOOK_SHARE * self._swl_t
         low = low and missing_t > max(load_t / 3, 2.0 * mean.amplitude_t)
-        turns_deg = None
-        if low and (sudden or hung):
+        turns_deg, first_part = None, load_t < AS_DECLARED_SHARE * self._heaviest_t
+        if (
+            low
+            and first_part
+            and not sudden
+            and self._load != "hanging"
+            and self._wanted[_HOOK] > 0
+        ):
+            self._heaving = True  # a wave has taken back what it had put on the hook
+        elif low and (sudden or hung):
             turns_deg = -missing_t * self._turns_deg_t[0], -missing_t * self._turns_deg_t[1]
             if not sudden:  # it went over several readings
                 reading.jump, reading.jumped_s, reading.value = -missing_t, now_s, load_t
@@ -375,7 +383,7 @@ class CraneWatch:
                 findings["permit_ignored", reading.name] = ""
 
     def acknowledge(self) -> None:
-        self._unweighed.forget()
+        self._unweighed.look_again()
         for k in range(3):
             self._accept(k, 0.0)
         self._update_pose()

@@ -80,10 +80,13 @@ class AxisReading:
             span_s, self.held_s = span_s + lesser(self.held_s, SCAN_S), 0.0
         self.raw += change
         possible = 1.5 * (self._full_speed * span_s + self.noise_band) + slack
-        if abs(change) > possible:
+        running_on = 0.4 < self._last_jump / change < 2.5
+        if running_on and self.name == "hook" and (change > 0 or self.may_slacken):
+            # A fault jumps once. A reading that runs on is a wire coming taut, or going slack.
+            self.jump, self.jumped_s = 0.0, math.inf
+        elif abs(change) > possible:
             self._note_jump(change, possible, now_s)
-        else:
-            self.change, self._last_jump = change, 0.0
+        self.change, self._last_jump = (0.0, change) if abs(change) > possible else (change, 0.0)
         self.value = self.raw - (self.jump if self.jumped_s < math.inf else 0.0)
 
     def _note_noise(self, change: float, *, at_rest: bool) -> None:
@@ -101,11 +104,7 @@ class AxisReading:
     def _note_jump(self, change: float, possible: float, now_s: float) -> None:
         # Small jumps are only added up, so that a bias seen going is matched with its coming.
         self.jump += change
-        running_on, self._last_jump = 0.4 < self._last_jump / change < 2.5, change
-        if running_on and self.name == "hook" and (change > 0 or self.may_slacken):
-            # A fault jumps once. A reading that runs on is a wire coming taut, or going slack.
-            self.jump, self.jumped_s = 0.0, math.inf
-        elif abs(self.jump) > 2 * possible or (
+        if abs(self.jump) > 2 * possible or (
             self.jumped_s < math.inf and abs(self.jump) > abs(change)
         ):
             self.jumped_s = min(self.jumped_s, now_s)

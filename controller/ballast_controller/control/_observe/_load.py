@@ -12,6 +12,7 @@ from ballast_controller.control._tuning import (
     LOSS_SUSPECTED_S,
     LOSS_UNSEEN_S,
     ROLL_MEMORY_S,
+    UNWEIGHED_CLEARS_SHARE,
     UNWEIGHED_SHARES,
     WAVE_PERIOD_S,
 )
@@ -165,19 +166,27 @@ class UnweighedLoad:
 
     def __init__(self, heaviest_t: float, swl_t: float) -> None:
         self._least_t = max(UNWEIGHED_SHARES[0] * heaviest_t, UNWEIGHED_SHARES[1] * swl_t)
-        self.found = False
-        self._before: Triple | None = None
+        self.forget()
 
     def forget(self) -> None:
-        self.found, self._before = False, None
+        self.found = self._questioned = False
+        self._before: Triple | None = None
+        self._offered_t = 0.0
+
+    def look_again(self) -> None:
+        """An operator cannot vouch for the reading while the hull still bears the load."""
+        self._questioned = True
 
     def watch(self, residuals: Triple, per_t: Triple, offered_t: float) -> None:
         """Call while the reading stands. The winch has been free to pass over `offered_t`."""
+        self._offered_t = greater(self._offered_t, offered_t)
         if self._before is None:
             self._before = residuals
-        elif offered_t > self._least_t and not self.found:
+        elif self._offered_t > self._least_t and (self._questioned or not self.found):
             heel, trim, draught = (a - b for a, b in zip(residuals, self._before, strict=True))
             turn = per_t[0] ** 2 + per_t[1] ** 2
             if turn and per_t[2]:
                 loads_t = (heel * per_t[0] + trim * per_t[1]) / turn, draught / per_t[2]
-                self.found = min(loads_t) > self._least_t or max(loads_t) < -self._least_t
+                least_t = self._least_t * (UNWEIGHED_CLEARS_SHARE if self.found else 1.0)
+                self.found = min(loads_t) > least_t or max(loads_t) < -least_t
+            self._questioned = False

@@ -76,6 +76,8 @@ AS_DECLARED_SHARE = 0.15
 """A load may weigh this much more or less than declared, and still be the declared one."""
 UNWEIGHED_SHARES = 0.5, 0.15
 """Of the lift's load, and of the crane's largest. Gusts and gauges cannot feign the greater."""
+UNWEIGHED_CLEARS_SHARE = 0.5
+"""Of that. The winch is stopped at it, so a gust alone must not clear the alarm."""
 LOSS_SUSPECTED_S = 0.35
 """Three readings in a row that miss a third of the load: the crane stops, and the hull is asked."""
 LOSS_LEAST_DEG = 0.04
