@@ -84,3 +84,15 @@ def test_a_notched_drive_that_stands_below_its_first_notch_is_no_stuck_sensor():
     """The end of its last travel shows late, when the permit is already below the notch."""
     base = load_scenario("deck-to-quay")
     assert not finished(with_keys(base, draw(base, 2031, 993) | {"faults": []}))
+
+
+def test_a_wire_that_was_snatched_and_falls_slack_again_frees_the_lift():
+    rig = Rig(drawn(load_scenario(), 878, 2034)).until(90)
+    assert not rig.alarms and rig.plant.state().hook_t > 50
+
+
+def test_room_for_the_swing_outlasts_a_hook_reading_that_falls_back():
+    """A damped inclinometer shows the roll of 1,475 t, lifted 0.7° off plumb, only late."""
+    assert (
+        Rig(drawn(load_scenario("fifty-tanks"), 420, 2034)).until(280).plant.result().in_tolerance
+    )

@@ -298,7 +298,10 @@ class CraneWatch:
         reading = self._readings[_HOOK]
         sagged_s, sagged_t = self._sagged
         if abs(reading.raw) < LIGHT_HOOK_SHARE * self._swl_t:
-            if self.seaway or self._heaving:
+            if reading.value < -LIGHT_HOOK_SHARE * self._swl_t < reading.raw < reading.jump:
+                reading.accept()  # no wire pushes, so the rise was a wave's snatch
+                self._heaving = True
+            elif self.seaway or self._heaving:
                 self._slack_s = now_s
             return
         if reading.jumped_s <= self._slack_s:

@@ -22,13 +22,15 @@ class WorkingBand:
         self._swing_deg_t = math.degrees(
             (tip_m - float(at.draught_m)) * LIFT_OFF_SWING / stiffness_t_m
         )
-        self._swing_due = False
+        self._swing_due, self._hoisted_s = False, -math.inf
         self._scaled: tuple[Effects, Triple, Effects] | None = None
 
     def expect_swing(self, now_s: float, crane: CraneState, intent: Intent) -> bool:
         """Keep room around lift-off for a swing that is yet to start. Whether that has changed."""
         hoisting = intent.directions[2] > 0 and crane.load != "hanging"
-        lifted = crane.last_ways[2] > 0 and now_s - crane.moved_s[2] < SWING_MEASURED_S
+        if crane.last_ways[2] > 0:  # remembered, as the reading may well fall back once it hangs
+            self._hoisted_s = crane.moved_s[2]
+        lifted = now_s - self._hoisted_s < SWING_MEASURED_S
         # Lifting by ballast needs the whole band, and lifts off gently.
         was, self._swing_due = self._swing_due, (hoisting or lifted) and not intent.by_ballast
         return was != self._swing_due
