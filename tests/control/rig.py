@@ -1,5 +1,6 @@
 """The real plant and controller with the wire between them laid open."""
 
+from ballast_console._campaign._draw import draw, with_keys
 from ballast_controller.control import Controller, ControllerSettings
 from ballast_core.vessel import Scenario
 from ballast_core.wire import CranePermit, Operator, Plan, PumpCommand
@@ -19,6 +20,13 @@ def barge(habits=None, declared=None, **changes):
     data = scenario_with("barge", **{**lift, **changes}).model_dump()
     data["vessel"]["habits"] = declared or {}
     return Scenario.model_validate(data)
+
+
+def drawn(base, number, seed=2029, *, healthy=False, **habits):
+    """That lift of a campaign, without its faults if `healthy`."""
+    keys = draw(base, seed, number) | ({"faults": []} if healthy else {})
+    keys["plant"]["habits"] |= habits
+    return with_keys(base, keys)
 
 
 def fault(kind, target=None, at_s=40, **more):

@@ -2,11 +2,10 @@
 
 import pytest
 
-from ballast_console._campaign._draw import draw, with_keys
 from ballast_controller.control._observe._crane import CraneWatch
 from ballast_core.vessel import load_scenario
 from ballast_core.wire import CranePermit, CraneTelemetry, Operator, Status
-from control.rig import Rig, barge, fault, raised
+from control.rig import Rig, barge, drawn, fault, raised
 
 HABITS = load_scenario("ordinary-ship").plant.habits.model_dump(exclude_defaults=True)
 HANGING = {"crane": {"hook_t": 45}, "moves": [{"slew_deg": -70}]}
@@ -69,15 +68,15 @@ def test_the_hull_gives_away_a_load_cell_that_was_stuck_from_the_start(levers, s
 @pytest.mark.parametrize(
     ("dip_t", "back_t", "stops"),
     [
-        ([30, 4, *[0] * 8, 11, 22, 34], 45, False),
-        ([30, 4, *[0] * 8, 5, 10, 15], 20, True),
+        ([30, 4, *[0] * 8, 11.25, 22.5, 33.75, 45], 45, False),
+        ([30, 4, *[0] * 8, 5, 10, 15, 20], 20, True),
         ([42, 39, 36, 33, 30, 27, 26, 29, 32, 35, 38, 41], 45, False),
         ([42, 39, 36, 33, 30, 27, 26, 29], 32, True),
     ],
 )
 def test_a_load_that_bounces_on_its_support_must_come_back_whole(dip_t, back_t, stops):
     watch, found = CraneWatch(barge()), []
-    watch.inform((0, 0, 1), 0.0, (0.0, 0.0))
+    watch.inform((0, 0, 1), 0.0, (0.0, 0.0, 0.0))
     for seq, hook_t in enumerate([44, 45] * 20 + dip_t + [back_t] * 10):
         now_s, findings = seq / 5, {}
         keys = {"slew_deg": 0.0, "radius_m": 14.0, "hook_t": float(hook_t)}
@@ -91,7 +90,7 @@ def test_a_load_that_bounces_on_its_support_must_come_back_whole(dip_t, back_t, 
 def test_a_load_lost_while_it_is_landed_in_a_seaway_trips_the_lift():
     """The waves move 10 t of the 30 t that are left on the hook."""
     base = load_scenario("barge")
-    rig = Rig(with_keys(base, draw(base, 2031, 581))).until(487)
+    rig = Rig(drawn(base, 581, 2031)).until(487)
     assert not rig.alarms and 25 < rig.plant.state().hook_t < 35
     assert first_s(rig.until(492), "hook_load_lost") < 490
 

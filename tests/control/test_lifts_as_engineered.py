@@ -2,13 +2,12 @@
 
 import pytest
 
-from ballast_console._campaign._draw import draw, with_keys
 from ballast_controller.control import Controller, ControllerSettings
 from ballast_controller.planning import approve, plan_lift, with_room_to_follow
 from ballast_core import InputError
 from ballast_core.vessel import Ship, load_scenario
 from ballast_core.wire import CranePermit, PumpCommand, Status
-from control.rig import Rig, barge, raised
+from control.rig import Rig, barge, drawn, raised
 from support import scenario_with
 
 
@@ -85,7 +84,7 @@ def test_pumps_that_cannot_work_do_not_keep_the_crane_at_a_stop():
 def test_a_lull_does_not_end_a_stop_for_ballasting(number):
     """In these, she lies within the last move's target for 10 s, and a gust takes her out again."""
     base = load_scenario("deck-to-deck")
-    result = Rig(with_keys(base, draw(base, 77, number) | {"faults": []})).finish()
+    result = Rig(drawn(base, number, 77, healthy=True)).finish()
     assert (result.completed, result.excursions, result.alarms) == (True, [], [])
 
 

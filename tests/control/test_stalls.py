@@ -2,20 +2,12 @@
 
 import pytest
 
-from ballast_console._campaign._draw import draw, with_keys
 from ballast_core.vessel import load_scenario
 from ballast_core.wire import CranePermit
-from control.rig import Rig, fault, raised
+from control.rig import Rig, drawn, fault, raised
 from support import scenario_with
 
 LANDING = [{"slew_deg": -120}, {"hook_t": 45}, {"hook_t": 0, "by": "ballast"}]
-
-
-def drawn(base, number, seed=2029, **habits):
-    """That lift of a campaign."""
-    keys = draw(base, seed, number)
-    keys["plant"]["habits"] |= habits
-    return with_keys(base, keys)
 
 
 def finished(scenario):
@@ -83,7 +75,7 @@ def test_a_head_sea_that_works_a_resting_load_is_no_failed_load_cell(name, seed,
 def test_a_notched_drive_that_stands_below_its_first_notch_is_no_stuck_sensor():
     """The end of its last travel shows late, when the permit is already below the notch."""
     base = load_scenario("deck-to-quay")
-    assert not finished(with_keys(base, draw(base, 2031, 993) | {"faults": []}))
+    assert not finished(drawn(base, 993, 2031, healthy=True))
 
 
 def test_a_wire_that_was_snatched_and_falls_slack_again_frees_the_lift():

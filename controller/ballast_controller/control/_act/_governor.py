@@ -126,7 +126,7 @@ class Governor:
         return self._speeds(shares, intent, crane)
 
     def _speeds(self, shares: list[list[float]], intent: Intent, crane: CraneState) -> Speeds:
-        if intent.hold_point:  # a load may always be landed
+        if intent.hold_point:  # lowering stays open, where it has a permit of its own
             shares = [[0.0, 0.0], [0.0, 0.0], [0.0, shares[_HOOK][1]]]
         if self._relay and not any(crane.wired):
             shares = self._as_one_relay(shares, intent.directions)

@@ -82,7 +82,7 @@ class CraneWatch:
         """When the reading last fell short over several readings, and to what."""
         self._unlowered_t = self._load_lost_t = self._hook_step_t = self._pumped_t_s = 0.0
         self._wanted: Directions = (0, 0, 0)
-        self._turns_deg_t = (0.0, 0.0)
+        self._per_hook_t: Triple = (0.0, 0.0, 0.0)
         self.seaway = True
         """Whether waves move the hook, so that a resting load comes and goes with them."""
         self._heaving = any(move.support == "barge" for move in scenario.moves)
@@ -100,11 +100,9 @@ class CraneWatch:
     def load_in_doubt(self) -> bool:
         return self._loss.suspected
 
-    def inform(
-        self, wanted: Directions, pumped_t_s: float, turns_deg_t: tuple[float, float]
-    ) -> None:
-        """The driver's intent, the pumps' flow, and the heel and trim of a tonne on the hook."""
-        self._wanted, self._pumped_t_s, self._turns_deg_t = wanted, pumped_t_s, turns_deg_t
+    def inform(self, wanted: Directions, pumped_t_s: float, per_hook_t: Triple) -> None:
+        """The driver's intent, the pumps' flow, and a hook tonne's heel, trim and draught."""
+        self._wanted, self._pumped_t_s, self._per_hook_t = wanted, pumped_t_s, per_hook_t
 
     def state(self) -> CraneState:
         slew, luff, hook = self._motions
@@ -274,6 +272,10 @@ class CraneWatch:
         reading.stuck = (_frozen(reading, motion) and reading.value != 0) or self._unweighed.found
         self._name_load(now_s)
 
+    @property
+    def _picks_up(self) -> bool:
+        return self._wanted[_HOOK] > 0 and self._load != "hanging"
+
     def _landing_t(self) -> float:
         """The most that a landing takes off the hook between two readings that come quickly."""
         step_t, heaviest_t = self._hook_step_t, self._heaviest_t
@@ -284,21 +286,21 @@ class CraneWatch:
         """Whether a load that is being picked up swings more than one that hangs would."""
         variation = greater(self._variation, HOOK_VARIATION_SHARE)
         most_t = HEAVED_FACTOR * variation * load_t + HOOK_SLACK_SHARE * self._swl_t
-        return self._wanted[_HOOK] > 0 and self._mean.amplitude_t > most_t
+        return self._picks_up and self._mean.amplitude_t > most_t
 
-    def weigh_by_hull(self, residuals: Triple | None, per_t: Triple) -> None:
-        """The heel, trim and draught that the model does not explain, and those of a tonne."""
+    def weigh_by_hull(self, residuals: Triple | None) -> None:
+        """The heel, trim and draught that the model does not explain."""
         if self._readings[_HOOK].held_s < FROZEN_S:
             self._unweighed.forget()
         elif residuals is not None:
-            self._unweighed.watch(residuals, per_t, self._motions[_HOOK].offered)
+            self._unweighed.watch(residuals, self._per_hook_t, self._motions[_HOOK].offered)
 
     def _follow_bounce(self, now_s: float) -> None:
         """A wire that slackens and bears its load again within a wave is no failed sensor."""
         reading = self._readings[_HOOK]
         sagged_s, sagged_t = self._sagged
         if abs(reading.raw) < LIGHT_HOOK_SHARE * self._swl_t:
-            if reading.value < -LIGHT_HOOK_SHARE * self._swl_t < reading.raw < reading.jump:
+            if reading.value < -LIGHT_HOOK_SHARE * self._swl_t:
                 reading.accept()  # no wire pushes, so the rise was a wave's snatch
                 self._heaving = True
             elif self.seaway or self._heaving:
@@ -342,17 +344,11 @@ class CraneWatch:
         sudden = reading.jumped_s < math.inf or self._loss.suspected
         low = missing_t > LIGHT_HOOK_SHARE * self._swl_t
         low = low and missing_t > max(load_t / 3, 2.0 * mean.amplitude_t)
-        turns_deg, first_part = None, load_t < AS_DECLARED_SHARE * self._heaviest_t
-        if (
-            low
-            and first_part
-            and not sudden
-            and self._load != "hanging"
-            and self._wanted[_HOOK] > 0
-        ):
+        turns_deg = None
+        if low and not sudden and self._picks_up and load_t < AS_DECLARED_SHARE * self._heaviest_t:
             self._heaving = True  # a wave has taken back what it had put on the hook
         elif low and (sudden or hung):
-            turns_deg = -missing_t * self._turns_deg_t[0], -missing_t * self._turns_deg_t[1]
+            turns_deg = -missing_t * self._per_hook_t[0], -missing_t * self._per_hook_t[1]
             if not sudden:  # it went over several readings
                 reading.jump, reading.jumped_s, reading.value = -missing_t, now_s, load_t
                 self._sagged = now_s, reading.raw

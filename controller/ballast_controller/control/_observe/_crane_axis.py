@@ -80,13 +80,13 @@ class AxisReading:
             span_s, self.held_s = span_s + lesser(self.held_s, SCAN_S), 0.0
         self.raw += change
         possible = 1.5 * (self._full_speed * span_s + self.noise_band) + slack
-        running_on = 0.4 < self._last_jump / change < 2.5
+        leaps, running_on = abs(change) > possible, 0.4 < self._last_jump / change < 2.5
         if running_on and self.name == "hook" and (change > 0 or self.may_slacken):
             # A fault jumps once. A reading that runs on is a wire coming taut, or going slack.
             self.jump, self.jumped_s = 0.0, math.inf
-        elif abs(change) > possible:
+        elif leaps:
             self._note_jump(change, possible, now_s)
-        self.change, self._last_jump = (0.0, change) if abs(change) > possible else (change, 0.0)
+        self.change, self._last_jump = (0.0, change) if leaps else (change, 0.0)
         self.value = self.raw - (self.jump if self.jumped_s < math.inf else 0.0)
 
     def _note_noise(self, change: float, *, at_rest: bool) -> None:

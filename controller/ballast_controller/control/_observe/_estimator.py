@@ -73,8 +73,8 @@ class Estimator:
         if estimate is not None:
             roll_deg, pitch_deg = ship.attitude.peaks_deg()
             crane.seaway = roll_deg > SEAWAY_DEG or pitch_deg > SEAWAY_DEG
-            crane.inform(wanted, sum(self.machines.flows_t_s.values()), ship.per_hook_t[:2])
-            crane.weigh_by_hull(ship.attitude.residuals(), ship.per_hook_t)
+            crane.inform(wanted, sum(self.machines.flows_t_s.values()), ship.per_hook_t)
+            crane.weigh_by_hull(ship.attitude.residuals())
         return estimate
 
     def retarget(self, ship: Ship, target: Target) -> bool:
