@@ -41,6 +41,7 @@ from ballast_bridges._tagmap._layout import (
     health,
     label,
 )
+from ballast_bridges._tagmap._line_ups import LineUpFinder
 from ballast_bridges._tagmap._needs import valve_names, why_not_drivable
 from ballast_bridges._tagmap._purposes import Key, is_flag, is_written
 from ballast_bridges._tagmap._readings import AXES, LONGEST_NAME, Readings, known_value, misread
@@ -72,6 +73,7 @@ __all__ = [
     "Key",
     "Kind",
     "Layout",
+    "LineUpFinder",
     "ModbusSettings",
     "Parity",
     "Quantity",

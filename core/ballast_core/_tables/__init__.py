@@ -2,6 +2,8 @@
 
 from ballast_core._tables._cells import (
     ROWS_A_REPORT,
+    Cell,
+    Row,
     Sheet,
     decimal_mark,
     is_blank,
@@ -9,6 +11,7 @@ from ballast_core._tables._cells import (
     open_sheets,
     report,
     reporting_to,
+    text_of,
 )
 from ballast_core._tables._header_rows import HeaderRow
 from ballast_core._tables._headers import Column, words
@@ -25,7 +28,7 @@ from ballast_core._tables._read import (
 )
 from ballast_core._tables._rows import is_bare_total, is_total
 from ballast_core._tables._table import Form, Table, Unread
-from ballast_core._tables._units import FOOT_M, LENGTHS, LONG_TON_T, MASSES, Units
+from ballast_core._tables._units import FOOT_M, LENGTHS, LONG_TON_T, MASSES, Kind, Units, factors
 
 __all__ = [
     "FOOT_M",
@@ -33,19 +36,23 @@ __all__ = [
     "LONG_TON_T",
     "MASSES",
     "ROWS_A_REPORT",
+    "Cell",
     "Column",
     "Doubt",
     "FileTables",
     "Form",
     "HeaderRow",
+    "Kind",
     "Layouts",
     "Page",
+    "Row",
     "Sheet",
     "Table",
     "Units",
     "Unread",
     "best_split",
     "decimal_mark",
+    "factors",
     "is_bare_total",
     "is_blank",
     "is_total",
@@ -58,5 +65,6 @@ __all__ = [
     "report",
     "reporting_to",
     "row_list",
+    "text_of",
     "words",
 ]

@@ -250,6 +250,8 @@ class Clock(Message):
     speed: float = Field(1.0, gt=0, description="Simulated seconds a second, in real time")
     sent: tuple[tuple[str, int], ...] = Field((), description="Topic and seq sent in this tick")
     ended: bool = False
+    passed: bool | None = Field(None, description="The simulator's verdict, once it has ended")
+    result: str | None = Field(None, max_length=1000, description="That verdict, in words")
 
 
 MESSAGE_TYPES: dict[str, type[Message]] = {

@@ -4,8 +4,9 @@ import codecs
 import gzip
 import json
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import datetime
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -16,7 +17,7 @@ from ballast_core._errors import InputError
 from ballast_core._model import validate
 from ballast_core.vessel import Scenario
 from ballast_core.wire._messages import MESSAGE_TYPES, Dropped, Input, Message, Notice, Run
-from ballast_core.wire._recording._recorder import FORMAT, KIND
+from ballast_core.wire._recording._recorder import FORMAT, KIND, LOG_FORMAT, tick_line
 
 # The longest line is the header, with a vessel's tables; a large booklet needs a few MB.
 _MAX_LINE_BYTES = 128 * 1024 * 1024
@@ -39,8 +40,10 @@ class _RecordingHeader(BaseModel):
     controller_run: Run
     settings: dict[str, Any]
     scenario: Scenario
+    log: dict[str, Any] | None = None
 
 
+@cache
 def _line_reader() -> TypeAdapter[dict[str, Any]]:
     """Parses a tick's line straight into messages, in one pass."""
 
@@ -53,6 +56,27 @@ def _line_reader() -> TypeAdapter[dict[str, Any]]:
     given = keys("Given", {**MESSAGE_TYPES, "dropped": Dropped, "notice": Notice}, False, "forbid")
     line = {"time_s": float, "in": list[given], "out": list[sent], "lost_ticks": int, "ended": bool}  # type: ignore[valid-type]
     return TypeAdapter(keys("Line", line, False, "ignore"))
+
+
+def _tick(fields: dict[str, Any], line: int) -> Tick:
+    return Tick(
+        fields["time_s"],
+        [item for entry in fields["in"] for item in entry.values()],
+        [item for entry in fields["out"] for item in entry.values()],
+        line,
+        fields.get("lost_ticks", 0),
+    )
+
+
+def packed(ticks: Iterable[Tick]) -> bytes:
+    """Ticks in a small part of their room, for `unpacked`. They lose their line numbers."""
+    lines = (tick_line(each.time_s, each.inbox, each.outbox, each.lost_ticks) for each in ticks)
+    return zlib.compress(b"".join(lines), level=1)
+
+
+def unpacked(block: bytes) -> Iterator[Tick]:
+    for line in zlib.decompress(block).splitlines():
+        yield _tick(_line_reader().validate_json(line), 0)
 
 
 class Recording:
@@ -70,6 +94,8 @@ class Recording:
         self.controller_run = header.controller_run
         self.settings = header.settings
         self.scenario = header.scenario
+        self.log = header.log
+        """How a ship's own log was read, if this was made from one."""
         self.ended = False
         """Whether the writer closed it in good order. Known once every tick has been read."""
         self._reader = _line_reader()
@@ -93,13 +119,7 @@ class Recording:
                 self.ended = True
                 continue
             try:
-                yield Tick(
-                    fields["time_s"],
-                    [item for entry in fields["in"] for item in entry.values()],
-                    [item for entry in fields["out"] for item in entry.values()],
-                    number,
-                    fields.get("lost_ticks", 0),
-                )
+                yield _tick(fields, number)
             except KeyError as error:
                 raise self._damaged(number, f"it has no {error}") from None
 
@@ -132,11 +152,12 @@ class Recording:
                 raise self._damaged(1, "the header is cut off, so nothing can be read") from None
             header = None
         version = header.get("format") if isinstance(header, dict) else None
-        if type(version) is int and version > FORMAT:
+        if type(version) is int and version > LOG_FORMAT:
             raise InputError(
                 f"{self.path}: format {version} is newer than this craneballast reads "
-                f"({FORMAT}); upgrade craneballast"
+                f"({LOG_FORMAT}); upgrade craneballast"
             )
-        if not isinstance(header, dict) or version != FORMAT or header.get("kind") != KIND:
+        known = version in (FORMAT, LOG_FORMAT)
+        if not isinstance(header, dict) or not known or header.get("kind") != KIND:
             raise InputError(f"{self.path}: not a craneballast recording")
         return header

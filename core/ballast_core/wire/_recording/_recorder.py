@@ -16,6 +16,8 @@ from ballast_core.vessel import Scenario
 from ballast_core.wire._messages import MESSAGE_TYPES, Dropped, Input, Message, Notice, encode
 
 FORMAT = 1
+# A reader of format 1 would take a log's recording for a controller's, and find no alarm in it.
+LOG_FORMAT = 2
 KIND = "craneballast recording"
 
 _DISK_FULL = (errno.ENOSPC, errno.EDQUOT)
@@ -28,19 +30,30 @@ class Recorder:
     Nothing is overwritten: if `path` is taken, the file gets the next free name
     (recording-2.jsonl), which `self.path` gives. Raises InputError if the file cannot be made,
     unless the cause is a full disk, which must not keep a ship from being controlled.
+
+    For telemetry that comes from a ship's own log, `log` says how that was read, and `started`
+    when it began.
     """
 
     def __init__(
-        self, path: str | Path, scenario: Scenario, settings: Mapping[str, Any], controller_run: str
+        self,
+        path: str | Path,
+        scenario: Scenario,
+        settings: Mapping[str, Any],
+        controller_run: str,
+        *,
+        log: Mapping[str, Any] | None = None,
+        started: datetime | None = None,
     ) -> None:
         self.path = Path(path)
         header = {
-            "format": FORMAT,
+            "format": FORMAT if log is None else LOG_FORMAT,
             "kind": KIND,
             "version": importlib.metadata.version("craneballast"),
-            "started": datetime.now(UTC).isoformat(timespec="milliseconds"),
+            "started": (started or datetime.now(UTC)).isoformat(timespec="milliseconds"),
             "controller_run": controller_run,
             "settings": dict(settings),
+            **({} if log is None else {"log": dict(log)}),
             "scenario": scenario.model_dump(mode="json"),
         }
         self._header = json.dumps(header, separators=(",", ":"), allow_nan=False).encode() + b"\n"
@@ -58,12 +71,7 @@ class Recorder:
         self, now_s: float, inbox: Iterable[Input], outbox: Iterable[Message]
     ) -> Notice | None:
         """Write one tick. While writing fails, answers with a Notice for the next inbox."""
-        line = b'{"time_s":%a%s,"in":[%s],"out":[%s]}\n' % (
-            float(now_s),
-            b',"lost_ticks":%d' % self._lost_ticks if self._lost_ticks else b"",
-            b",".join([_entry(each) for each in inbox]),
-            b",".join([_entry(each) for each in outbox]),
-        )
+        line = tick_line(now_s, inbox, outbox, self._lost_ticks)
         try:
             self._append(line)
         except OSError as error:
@@ -118,6 +126,17 @@ class Recorder:
             else:
                 self.path = path
                 return file
+
+
+def tick_line(
+    now_s: float, inbox: Iterable[Input], outbox: Iterable[Message], lost_ticks: int
+) -> bytes:
+    return b'{"time_s":%a%s,"in":[%s],"out":[%s]}\n' % (
+        float(now_s),
+        b',"lost_ticks":%d' % lost_ticks if lost_ticks else b"",
+        b",".join([_entry(each) for each in inbox]),
+        b",".join([_entry(each) for each in outbox]),
+    )
 
 
 def _entry(item: Input) -> bytes:
