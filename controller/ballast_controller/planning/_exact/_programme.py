@@ -71,5 +71,6 @@ class Programme:
             solver.setOptionValue(name, value)
         solver.passModel(model)
         solver.run()
-        solution = solver.getSolution()
-        return np.array(solution.col_value) if solution.value_valid else None
+        # `value_valid` is true of an infeasible point too.
+        feasible = solver.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
+        return np.array(solver.getSolution().col_value) if feasible else None
