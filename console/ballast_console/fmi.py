@@ -18,9 +18,9 @@ from pythonfmu import (
     Real,
     String,
 )
-from pythonfmu.enums import Fmi2Status
 
 from ballast_console._fmi import FMU_FORMAT, RESOURCE, TRUE_KEYS, Runs, Signals, Values, unit_of
+from ballast_console._process import xml_text
 from ballast_controller.control import Controller, ControllerSettings
 from ballast_core import InputError
 from ballast_core.vessel import Scenario
@@ -34,7 +34,7 @@ _RUNS = Runs("plant", "controller")
 
 
 class _Fmu(Fmi2Slave):  # type: ignore[misc]
-    """Ticks as often as fits in the host's steps, which must be no longer than a tick."""
+    """Ticks as often as fits in the host's steps. Its inputs are held throughout a step."""
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
@@ -67,12 +67,8 @@ class _Fmu(Fmi2Slave):  # type: ignore[misc]
         self._values[name] = kind(value)
 
     def _advance(self, step_size: float, tick: Callable[[float], list[Message]]) -> bool:
-        if step_size > self._tick_s + 1e-9:
-            cause = f"a step of {step_size:g} s would let commands expire; take {self._tick_s:g} s"
-            self.log(cause, Fmi2Status.error)
-            return False
         self._due_s += step_size
-        if self._due_s > (self._ticks + 1) * self._tick_s - 1e-6:
+        while self._due_s > (self._ticks + 1) * self._tick_s - 1e-6:
             self._ticks += 1
             for message in tick(round(self._ticks * self._tick_s, 9)):
                 self._signals.write(message, self._values)
@@ -92,6 +88,8 @@ class _Fmu(Fmi2Slave):  # type: ignore[misc]
         for unit in units:
             SubElement(definitions, "Unit", name=unit)
         root.insert(1, definitions)
+        for element in root.iter():
+            element.attrib = {key: xml_text(text) for key, text in element.attrib.items()}
         return root
 
 

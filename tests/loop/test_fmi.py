@@ -146,3 +146,15 @@ def test_another_maker_s_hull_sets_the_heel(folder):
 def test_a_wrong_map_is_refused_before_the_lift(folder, old, new, cause):
     done = with_map(folder, HULL_MAP.replace(old, new))
     assert done.returncode == 2 and cause in done.stderr and "Traceback" not in done.stderr
+
+
+def test_a_long_step_is_made_as_several_ticks_and_a_control_character_stays_text(folder):
+    (folder / "odd.toml").write_text(SHORT.replace("moves", 'name = "Lift\\u0001 <1>"\nmoves'))
+    assert craneballast("fmu", "plant", "odd.toml", "--out", "odd.fmu", cwd=folder).returncode == 0
+    path = folder / "odd.fmu"
+    assert fmpy.read_model_description(path).description.startswith("Lift\\x01 <1>, on")
+    fine, coarse = (
+        fmpy.simulate_fmu(path, stop_time=4, output_interval=step_s, output=["crane.stamp_s"])
+        for step_s in (0.2, 0.5)
+    )
+    assert len(coarse) == 9 and coarse[-1]["crane.stamp_s"] == fine[-1]["crane.stamp_s"] > 3.7
