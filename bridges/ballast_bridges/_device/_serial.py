@@ -6,7 +6,7 @@ from ballast_bridges._device._endpoints import SerialPort
 from ballast_core import require_extra
 
 
-def open_serial(port: SerialPort, timeout_s: float) -> Any:
+def open_serial(port: SerialPort, timeout_s: float, write_timeout_s: float | None = None) -> Any:
     """A pyserial port. Raises OSError."""
     serial = require_extra("serial", "serial")
     try:
@@ -16,7 +16,7 @@ def open_serial(port: SerialPort, timeout_s: float) -> Any:
             parity=port.parity_letter,
             stopbits=port.stop_bits,
             timeout=timeout_s,
-            write_timeout=timeout_s,
+            write_timeout=write_timeout_s or timeout_s,
             exclusive=True,
         )
     except OSError:

@@ -1,5 +1,6 @@
 """A PLC's memory behind a Modbus server."""
 
+import logging
 import math
 import socket
 from collections.abc import Callable, Collection, Sequence
@@ -12,7 +13,7 @@ from pymodbus.server import ModbusSerialServer, ModbusTcpServer
 from pymodbus.simulator import SimData, SimDevice
 
 from ballast_bridges._device import Endpoint, Network, PlcServer, cause_of, open_serial
-from ballast_bridges._modbus._client import check_unit, framer_for
+from ballast_bridges._modbus._client import check_unit, is_rtu
 from ballast_bridges._tagmap import (
     BIT_TABLES,
     MAIN,
@@ -30,6 +31,9 @@ from ballast_bridges._tagmap import (
     to_registers,
 )
 from ballast_core import InputError
+
+# Failures are reported once, by us, and not at each attempt by the library.
+logging.getLogger("pymodbus").setLevel(logging.CRITICAL)
 
 _TABLES: dict[int, Table] = {
     **dict.fromkeys((1, 5, 15), "coil"),
@@ -69,7 +73,7 @@ class ModbusServer(PlcServer):
                 self._words |= {
                     (device, block.table, a): 0 for a in range(block.address, block.end)
                 }
-        if framer_for(endpoint) == FramerType.SOCKET and len(devices) == 1:
+        if not is_rtu(endpoint) and len(devices) == 1:
             self._units |= dict.fromkeys(_ANY_UNIT, *devices)
         self._echoes = any(layout.map.settings(device).local_echo for device in devices)
         self._writable = {place for cell in self._outputs for place in _places(cell)}
@@ -128,7 +132,8 @@ class ModbusServer(PlcServer):
                 address = endpoint.host, endpoint.port
                 family = socket.AF_INET6 if ":" in endpoint.host else socket.AF_INET
                 socket.create_server(address, family=family).close()
-                self._server = ModbusTcpServer(unused, address=address, framer=framer_for(endpoint))
+                framer = FramerType.RTU if is_rtu(endpoint) else FramerType.SOCKET
+                self._server = ModbusTcpServer(unused, address=address, framer=framer)
             else:
                 open_serial(endpoint, 0).close()
                 self._server = ModbusSerialServer(

@@ -21,6 +21,7 @@ from ballast_bridges._device import (
     parse_network,
 )
 from ballast_bridges._opcua._security import Security, application_uri
+from ballast_bridges._opcua._status import WRONG_TAG, name_of, not_live, was_written
 from ballast_bridges._tagmap import Bad, Cell, Kind, Raw
 from ballast_core import InputError
 
@@ -41,7 +42,6 @@ _NODE = re.compile(
     r"(?P<kind>[sigb])=(?P<identifier>.+)",
     re.ASCII,
 )
-_WRONG_TAG = re.compile("NodeId|NotReadable|NotWritable|TypeMismatch|AccessDenied|AttributeId")
 _WRONG_LOGIN = re.compile("AccessDenied|IdentityToken")
 _WRONG_SECURITY = re.compile("Certificate|Security")
 # A PLC has few sessions, and keeps that of a killed bridge this long.
@@ -50,6 +50,7 @@ _SESSION_TIMEOUT_MS = 10_000
 _CONNECT_TIMEOUT_S = 10.0
 _DEFAULT_NODES_A_CALL = 500
 _CURRENT_WRITE = 2  # a bit of a node's access level
+_SERVER_STATE = f"i={ua.ObjectIds.Server_ServerStatus_State}"
 
 ResultT = TypeVar("ResultT")
 
@@ -92,6 +93,7 @@ class OpcUaPort:
         self._loop: asyncio.AbstractEventLoop | None = None
         self._client: Any = None
         self._namespaces: list[str] = []
+        self._first_namespaces: dict[int, str] = {}
         self._node_ids: dict[str, Any] = {}
         self._read_limit = self._write_limit = _DEFAULT_NODES_A_CALL
 
@@ -99,16 +101,18 @@ class OpcUaPort:
         return self._url
 
     def read(self, cells: tuple[Cell, ...]) -> dict[Cell, Raw | Bad]:
-        nodes = list(dict.fromkeys(cell.node for cell in cells))
+        nodes = list(dict.fromkeys([*(cell.node for cell in cells), _SERVER_STATE]))
         values = dict(zip(nodes, self._run(self._read(nodes)), strict=True))
+        _check_running(values[_SERVER_STATE])
         return {cell: _raw(values[cell.node], cell) for cell in cells}
 
     def write(self, raws: Mapping[Cell, Raw]) -> None:
         for cell, status in zip(raws, self._run(self._write(raws)), strict=True):
-            if not status.is_good():
+            if not was_written(status.value):
+                name = name_of(status.value)
                 raise PortError(
-                    f"cannot write {cell} as {cell.type}: {status.name}",
-                    misconfigured=bool(_WRONG_TAG.search(status.name)),
+                    f"cannot write {cell} as {cell.type}: {name}",
+                    misconfigured=bool(WRONG_TAG.search(name)),
                 )
 
     def unwritable(self, cells: tuple[Cell, ...]) -> dict[Cell, str]:
@@ -187,8 +191,17 @@ class OpcUaPort:
                 if namespace not in self._namespaces:
                     raise PortError(f"the server has no namespace {namespace}", misconfigured=True)
                 namespace = self._namespaces.index(namespace)
+            elif namespace < len(self._namespaces):
+                self._check_unmoved(namespace)
             self._node_ids[node] = ua.NodeId(identifier, namespace)
         return self._node_ids[node]
+
+    def _check_unmoved(self, index: int) -> None:
+        """An index holds only within a session (Part 3, 8.2.2): it may now be another PLC's."""
+        now = self._namespaces[index]
+        if (first := self._first_namespaces.setdefault(index, now)) != now:
+            cause = f"ns={index} was {first}, and is now {now}; write the nodes with nsu="
+            raise PortError(cause, misconfigured=True)
 
     async def _connect(self) -> None:
         if self._client is not None:
@@ -251,12 +264,18 @@ def _parts(items: Sequence[ResultT], size: int) -> Iterator[list[ResultT]]:
     return (list(items[start : start + size]) for start in range(0, len(items), size))
 
 
+def _check_running(data: Any) -> None:
+    """A server in test, or cut off from its PLC, may go on calling its values good."""
+    state = data.Value and data.Value.Value
+    if isinstance(state, int) and state != ua.ServerState.Running:
+        names = {each.value: each.name for each in ua.ServerState}
+        raise PortError(f"the server's state is {names.get(state, state)}, not Running")
+
+
 def _raw(data: Any, cell: Cell) -> Raw | Bad:
-    # Uncertain counts as bad: it is what a server says of a last usable value.
-    if data.StatusCode is not None and not data.StatusCode.is_good():
-        name = data.StatusCode.name
-        return Bad(name, misconfigured=bool(_WRONG_TAG.search(name)))
     value = data.Value and data.Value.Value
+    if bad := not_live(data.StatusCode.value if data.StatusCode else 0, value):
+        return bad
     if value is None:
         return Bad("no value")
     if cell.element is not None:

@@ -1,7 +1,13 @@
 """The work behind `bridge` and `plc`: the commands that face a ship's equipment."""
 
 from ballast_console._field._bridging import bridge_plc, bridge_sensor, check_tags, decode_log
-from ballast_console._field._devices import DeviceAccess, open_channels, open_lines, server_makers
+from ballast_console._field._devices import (
+    DeviceAccess,
+    open_channels,
+    open_lines,
+    server_makers,
+    unused_addresses,
+)
 from ballast_console._field._plc import Cabinet, serve_plant
 
 __all__ = [
@@ -15,4 +21,5 @@ __all__ = [
     "open_lines",
     "serve_plant",
     "server_makers",
+    "unused_addresses",
 ]

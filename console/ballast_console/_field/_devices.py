@@ -68,6 +68,22 @@ def _addresses(layout: Layout, access: DeviceAccess) -> dict[str, SerialPort]:
     return found
 
 
+def unused_addresses(layout: Layout, access: DeviceAccess, option: str | None) -> list[str]:
+    """A remark on each address that no tag lies at. `option` gave the main one, if any did."""
+    used = _addresses(layout, access)
+    remarks = [
+        f"--device {text} is not used: that device has no tags"
+        for text in access.moved
+        if text.partition("=")[0] not in used
+    ]
+    if option and not any(each is access.main for each in used.values()):
+        remarks.append(
+            f"{option} is not used: each device in {layout.source} has its own address, which "
+            "--device NAME=ADDRESS changes"
+        )
+    return remarks
+
+
 def _lines(layout: Layout, access: DeviceAccess) -> dict[Endpoint, dict[str, str]]:
     """The devices at each endpoint, with their addresses as they were given."""
     lines: dict[Endpoint, dict[str, str]] = {}

@@ -16,7 +16,7 @@ from ballast_core.wire import CranePermit, CraneTelemetry, LineUp, PumpCommand, 
 from bridges.existing.cabinets import coil_map
 from bridges.installations import ShippedBroker, listening
 from bridges.modbus_device import ModbusDevice
-from support import COMMAND, free_port, program
+from support import COMMAND, craneballast, free_port, program
 
 SCENARIO = load_scenario("anti-heeling")
 
@@ -105,3 +105,17 @@ def test_a_bridge_whose_standard_error_is_closed_outlives_a_restart_of_the_broke
         ship.wait_for(lambda: listening(ship.port), "Mosquitto")
         hear_the_bridge()
     assert device.writes == 0
+
+
+def test_an_address_at_which_no_tag_lies_is_said_to_be_unused(tmp_path):
+    tags, ports = tmp_path / "tags.toml", [free_port() for _ in range(3)]
+    craneballast("bridge", "tagmap", "barge", "--kind", "listen", "--out", tags)
+    crane, ballast, unused = (f"tcp://127.0.0.1:{port}" for port in ports)
+    options = ["--tags", tags, "--device", f"crane={crane}", "--device", f"ballast={ballast}"]
+    done = craneballast("bridge", "modbus", "barge", *options, "--plc", unused, "--check")
+    assert "--plc is not used: each device in" in done.stderr
+    with ShippedBroker(tmp_path) as ship:
+        options += ["--modbus", unused, "--nmea", unused, "--out", tmp_path]
+        ship.spawn("plc", [*COMMAND, "plc", "barge", *options])
+        ship.wait_for(lambda: "serving" in ship.log("plc"), "the PLCs")
+        assert "--modbus is not used: each device in" in ship.log("plc")

@@ -127,13 +127,16 @@ def _connect(
     as_json: bool,
 ) -> None:
     from ballast_bridges._tagmap import load_layout, require_drivable
-    from ballast_console._field import bridge_plc, check_tags
+    from ballast_console._field import bridge_plc, check_tags, unused_addresses
 
     if as_json and not check:
         raise InputError("--json goes with --check")
     layout = load_layout(tags, lift.vessel, bus, driving=False)
     if not read_only and (layout.outputs or not check):
         require_drivable(layout, lift.vessel)
+    given = access.main.device not in (field.LOCAL_MODBUS, field.LOCAL_OPCUA)
+    for remark in unused_addresses(layout, access, "--plc" if given else None):
+        say(remark)
     if check:
         check_tags(lift, layout, access, speed=speed, read_only=read_only, as_json=as_json)
     else:

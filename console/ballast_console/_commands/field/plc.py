@@ -10,7 +10,7 @@ from ballast_bridges._device import NMEA_PORTS, SerialPort, parse_endpoint
 from ballast_bridges._nmea import Sentence
 from ballast_console._options import field, loop, shared
 from ballast_console._options.loading import Loading
-from ballast_console._process import stop_on_signals
+from ballast_console._process import say, stop_on_signals
 from ballast_core import InputError
 
 
@@ -65,7 +65,13 @@ def command(
     """Run the simulated ship behind a Modbus or OPC UA server and an NMEA stream."""
     with stop_on_signals() as stop:
         from ballast_bridges._tagmap import load_layout, why_not_drivable
-        from ballast_console._field import Cabinet, DeviceAccess, serve_plant, server_makers
+        from ballast_console._field import (
+            Cabinet,
+            DeviceAccess,
+            serve_plant,
+            server_makers,
+            unused_addresses,
+        )
 
         line = SerialPort("", baud, parity, stop_bits)
         lift = loop.with_trial(loading.scenario(scenario, as_json=as_json), seed, fault)
@@ -84,6 +90,9 @@ def command(
                 field.opcua_security, own_cert, own_key, trust, policy, user, user_password
             ),
         )
+        given = "--opcua" if opcua else "--modbus" if modbus else None
+        for remark in unused_addresses(layout, access, given):
+            say(remark)
         nmea = nmea or (None if layout.map.attitude else field.LOCAL_NMEA)
         sensor = parse_endpoint(line._replace(device=nmea), NMEA_PORTS) if nmea else None
         cabinet = Cabinet(layout, server_makers(layout, access), sensor, sentence)
