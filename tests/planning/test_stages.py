@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from ballast_console._plans._planning import weight_warnings
-from ballast_controller.planning import Planner, PlannerSettings, StepRequest, plan_lift
+from ballast_controller.planning import Planner, PlannerSettings, StepRequest, approve, plan_lift
+from ballast_core import InputError
 from ballast_core.vessel import Pose, Ship, load_scenario
 from plans import EXACT, sound_plan
 from support import scenario_with
@@ -101,9 +101,18 @@ def test_a_full_tank_is_drawn_from_but_not_filled_and_bounds_hold():
     assert (plan.contents_t >= least_t).all()
 
 
-def test_a_check_that_only_the_heavy_load_fails_is_named():
+def test_a_check_that_only_the_heavy_load_would_fail_is_kept_or_refuses_the_lift():
     limits = load_scenario().vessel.limits.model_dump() | {"max_kg_m": 11.95}
-    for factor, failing in ((1.01, 0), (1.2, 1)):
-        scenario = scenario_with(vessel={"limits": limits}, load={"contingency_factor": factor})
-        warnings = weight_warnings(scenario, sound_plan(scenario))
-        assert sum("heavy" in each and "fails KG" in each for each in warnings) == failing
+    lift = scenario_with(vessel={"limits": limits})
+    plan = sound_plan(lift.with_changes(load={"contingency_factor": 1.01}))
+    assert {c.name: c.note for _, c in plan.tightest()}["KG"].endswith("at the heavy weight")
+    heavy = lift.with_changes(load={"contingency_factor": 1.2})
+    with pytest.raises(InputError, match=r"KG .*at the heavy weight"):
+        approve(heavy, plan)
+    found = plan_lift(heavy)
+    if not found.refusal:
+        weighed = Ship(heavy.weighing("heavy"))
+        for step in found.steps:
+            contents_t = np.array([step.tanks_t[name] for name in weighed.tanks.names])
+            pose = step.pose._replace(hook_t=1.2 * step.pose.hook_t)
+            assert weighed.floating(contents_t, pose).kg_fluid_m <= 11.95

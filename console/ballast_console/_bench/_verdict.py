@@ -41,7 +41,7 @@ def _stability(expect: Expect, result: RunResult) -> Iterator[str]:
     if expect.stable is True or (expect.stable is None and expect.in_tolerance is True):
         yield from instabilities(result)
     elif expect.stable is False and result.stable:
-        yield "Every stability and strength check passed, and one was expected to fail."
+        yield "No stability or strength check failed, and one was expected to."
 
 
 def _figures(expect: Expect, result: RunResult) -> Iterator[str]:

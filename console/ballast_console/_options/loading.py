@@ -37,6 +37,10 @@ class Loading:
         self._repeat(findings_of(scenario), lacking, as_json)
         return scenario
 
+    def refuse_unchecked(self, lacking: list[str], *, as_json: bool) -> None:
+        """For what only a plan shows, such as a table that ends within the lift."""
+        self._repeat((), lacking, as_json)
+
     def _repeat(self, findings: tuple[str, ...], lacking: list[str], as_json: bool) -> None:
         repeat_findings(findings)
         if self.strict and (findings or lacking):

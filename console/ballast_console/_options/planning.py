@@ -23,6 +23,7 @@ class PlannerName(StrEnum):
 class Objective(StrEnum):
     WATER = "water"
     TIME = "time"
+    UPRIGHT = "upright"
 
 
 def _option(*names: str, help: str, metavar: str | None = None) -> Any:
@@ -58,7 +59,7 @@ class PlannerOptions:
 @dataclass(frozen=True)
 class BallastingOptions:
     objective: Annotated[
-        Objective | None, _option("--objective", help="Least water or least time.")
+        Objective | None, _option("--objective", help="Least water, least time or least heel.")
     ] = None
     sea: Annotated[
         bool | None, _option("--sea/--no-sea", help="Allow or forbid exchange with the sea.")

@@ -1,7 +1,8 @@
 """Ballast planning: tank selection, MOEA/D, the exact planner and the baselines."""
 
 from ballast_controller.planning._approval import approve, with_room_to_follow
-from ballast_controller.planning._lift import LiftPlan, LiftStep, plan_lift
+from ballast_controller.planning._lift import plan_lift
+from ballast_controller.planning._lift_plan import LiftPlan, LiftStep
 from ballast_controller.planning._planner import Planner
 from ballast_controller.planning._step import PlannerSettings, StepPlan, StepRequest
 from ballast_controller.planning._trade_offs import TradeOff, trade_offs

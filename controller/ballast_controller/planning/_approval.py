@@ -2,7 +2,9 @@
 
 from importlib.metadata import version
 
-from ballast_controller.planning._lift import LiftPlan, LiftStep
+from ballast_controller.planning._lift import LiftStages
+from ballast_controller.planning._lift_plan import LiftPlan, LiftStep
+from ballast_controller.planning._step import Setting
 from ballast_core import InputError
 from ballast_core._approved import ApprovedPlan, ApprovedStep, fingerprint, input_digests
 from ballast_core.vessel import Scenario
@@ -28,9 +30,12 @@ def with_room_to_follow(scenario: Scenario) -> Scenario:
 
 
 def approve(scenario: Scenario, plan: LiftPlan) -> ApprovedPlan:
-    """`plan` with the fingerprint of `scenario`. Raises InputError for a plan that was refused."""
-    if plan.refusal:
-        raise InputError(f"a lift with no plan cannot be approved: {plan.refusal}")
+    """`plan` with the fingerprint of `scenario`.
+
+    Raises InputError for a plan that was refused, or that fails a check of this scenario.
+    """
+    if refusal := plan.refusal or LiftStages(Setting(scenario)).objection(plan):
+        raise InputError(f"a lift with no plan cannot be approved: {refusal}")
     inputs = input_digests(scenario)
     return ApprovedPlan(
         scenario=scenario.name,

@@ -1,13 +1,14 @@
-"""The plan of a whole lift."""
+"""Planning a whole lift."""
 
 import time
 from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
-from itertools import compress
+from dataclasses import replace
+from itertools import compress, pairwise
 
 import numpy as np
 
+from ballast_controller.planning._lift_plan import LiftPlan, LiftStep
 from ballast_controller.planning._planner import Planner
 from ballast_controller.planning._step import (
     PlannerSettings,
@@ -16,71 +17,22 @@ from ballast_controller.planning._step import (
     StepRequest,
     StepSchedule,
     Task,
-    Transfer,
+    breach,
+    nearer_upright,
 )
-from ballast_core._model import Floats, Target
-from ballast_core._pipework import PipeRoute
-from ballast_core.vessel import Check, Pose, Scenario, Stability
-from ballast_core.wire import Outcome
+from ballast_core._clearance import Clearances, on_the_clock
+from ballast_core._model import Floats
+from ballast_core.vessel import Pose, Scenario, Stability
 
 # A replan looks at this many of the steps to come, spread evenly, so that its cost does not grow
 # with the lift. Twice a full turn in steps of 10° is still seen whole.
 _MOST_AHEAD = 80
-
-
-@dataclass(frozen=True)
-class LiftStep:
-    """The ship at the end of one step, and how it got there."""
-
-    pose: Pose
-    tanks_t: dict[str, float]
-    changes_t: dict[str, float]
-    """The tanks that change, and no others."""
-    outcome: Outcome
-    selected: tuple[str, ...] = ()
-    front: tuple[Outcome, ...] = ()
-    plan_ms: float = 0.0
-    transfers: tuple[Transfer, ...] = ()
-    minutes: float = 0.0
-    """The longer of the crane's move and the pumping.
-
-    That is at rated flow and without valve strokes; on a network, at the real flows and with them.
-    """
-    checks: tuple[Check, ...] = ()
-    move: int = 0
-    """Counted from 1. The start, and a step that rights the ship there, have 0."""
-    target: Target | None = None
-    routes: tuple[tuple[PipeRoute, ...], ...] = ()
-    """On a pipe network, the line-ups of each transfer."""
-
-    @property
-    def water_pumped_t(self) -> float:
-        return sum((transfer.tonnes for transfer in self.transfers), 0.0)
-
-
-@dataclass(frozen=True)
-class LiftPlan:
-    start: LiftStep
-    steps: tuple[LiftStep, ...]
-    """With a refusal, only the steps before the one that fails."""
-    refusal: str | None = None
-    """The step that has no plan, the limit that it breaks, and by how much."""
-
-    @property
-    def water_moved_t(self) -> float:
-        return sum((step.outcome.water_moved_t for step in self.steps), 0.0)
-
-    @property
-    def water_pumped_t(self) -> float:
-        return sum((step.water_pumped_t for step in self.steps), 0.0)
-
-    @property
-    def tank_adjustments(self) -> int:
-        return sum(len(step.changes_t) for step in self.steps)
-
-    @property
-    def minutes(self) -> float:
-        return sum((step.minutes for step in self.steps), 0.0)
+# A lift is levelled one tank at a time, and seldom has more than a few that heel it for nothing.
+_MOST_LEVELLED = 8
+# Plans count as equal within this share, which is the solver's rounding.
+_EQUAL = 1e-6
+# The same for their minutes, which a valve's stroke changes on a network.
+_EQUAL_TIME = 0.02
 
 
 class LiftStages:
@@ -95,7 +47,9 @@ class LiftStages:
         now, start_t = scenario.start, setting.ship.start_t[setting.outward]
         poses = [stage.pose for stage in setting.stages]
         stages = list(range(len(poses)))
-        self._start = task = Task(setting, StepRequest(start_t, (now,), now, stages=(-1,)))
+        self._start = task = Task(
+            setting, StepRequest(start_t, (now,), now, stages=(-1,), on_paper=True)
+        )
         if task.shortfall(task.now_t, task.end) and poses[:1] != [now]:
             poses, stages = [now, *poses], [-1, *stages]
         rules = scenario.ballasting
@@ -107,6 +61,7 @@ class LiftStages:
             aim=(aim, aim, aim),
             limit_reserve=rules.limit_margin or 0.0,
             stages=tuple(stages),
+            on_paper=True,
         )
         """For the whole lift."""
 
@@ -137,17 +92,20 @@ class LiftStages:
         from ballast_controller.planning._exact import solve_lift
 
         began_s = time.perf_counter()
-        contents_t = solve_lift(Task(self.setting, self.request))
-        yield from self.judged(contents_t, (time.perf_counter() - began_s) * 1e3)
+        contents_t = solve_lift(task := Task(self.setting, self.request))
+        yield from self.judged(contents_t, (time.perf_counter() - began_s) * 1e3, task)
 
-    def judged(self, contents_t: Floats, plan_ms: float = 0.0) -> Iterator[tuple[StepPlan, float]]:
+    def judged(
+        self, contents_t: Floats, plan_ms: float = 0.0, task: Task | None = None
+    ) -> Iterator[tuple[StepPlan, float]]:
         """Each row of `contents_t` as its step's plan, with an even share of `plan_ms`."""
-        task, outward = Task(self.setting, self.request), self.setting.outward
+        task, outward = task or Task(self.setting, self.request), self.setting.outward
         before_t = task.now_t
-        for after_t, end in zip(contents_t, task.ends, strict=True):
+        for step, (after_t, end) in enumerate(zip(contents_t, task.ends, strict=True)):
             [outcome] = task.outcomes(after_t[None], before_t, end)
             selected = tuple(compress(self.setting.names, (after_t != before_t)[outward]))
-            plan = StepPlan(after_t[outward], selected, outcome, (), task.shortfall(after_t, end))
+            shortfall = task.shortfall(after_t, end, before_t if step else None)
+            plan = StepPlan(after_t[outward], selected, outcome, (), shortfall)
             yield plan, plan_ms / len(contents_t)
             before_t = after_t
 
@@ -166,21 +124,86 @@ class LiftStages:
             before = steps[-1] if steps else start
             if not plan.shortfall:
                 done = self._schedule(before, plan, done)
-            if shortfall := plan.shortfall or done.obstacle:
-                slew_deg, radius_m, hook_t = pose
-                where = f"slew {slew_deg:g}°, radius {radius_m:g} m, hook {hook_t:g} t"
-                refusal = f"step {len(steps) + 1} ({where}) has no plan: {shortfall}"
+            if not (shortfall := plan.shortfall or done.obstacle):
+                step = self._step(plan, plan_ms, stage, before, done)
+                shortfall = _failures(step)
+            if shortfall:
+                refusal = _refusal(len(steps) + 1, pose, shortfall)
                 if margin := self.setting.scenario.ballasting.margin:
                     refusal += f" (with a planning margin of {100 * margin:g}% of each tolerance)"
                 return LiftPlan(start, tuple(steps), refusal)
-            steps.append(self._step(plan, plan_ms, stage, before, done))
+            steps.append(step)
             if progress:
                 progress(len(steps), len(request.poses))
-        return LiftPlan(start, tuple(steps))
+        return self._timed(start, steps)
+
+    def _timed(self, start: LiftStep, steps: list[LiftStep]) -> LiftPlan:
+        """With the clock, and up to the first step in which a height does not hold."""
+        scenario, ship = self.setting.scenario, self.setting.ship
+        found = [(s.move, s.pose, self._contents_t(s), 60 * s.minutes) for s in steps]
+        legs = on_the_clock(scenario, ship.start_t, found)
+        clearances, states = Clearances(scenario, ship, legs), [start, *steps]
+        heights, windows = clearances.checks(), clearances.windows()
+        ends_s = {leg.number: leg.to_s for leg in legs if leg.move == states[leg.number].move}
+        timed = [
+            replace(
+                step,
+                worst_checks=step.worst_checks + heights.get(number, ()),
+                elapsed_min=ends_s[number] / 60,
+                time=scenario.tide.time_at(ends_s[number]) if scenario.tide else None,
+                tide_m=scenario.tide_m(ends_s[number]) if scenario.tide else None,
+            )
+            for number, step in enumerate(states)
+        ]
+        plan = LiftPlan(timed[0], tuple(timed[1:]), None, windows, legs[-1].to_s / 60)
+        # The first step begins with the start, so the start is judged alone only if there is none.
+        for number in range(bool(steps), len(states)):
+            if failed := [breach(c) for c in heights.get(number, ()) if c.status == "failed"]:
+                refusal = _refusal(number, states[number].pose, "; ".join(failed))
+                return replace(plan, steps=plan.steps[: max(number - 1, 0)], refusal=refusal)
+        return plan
+
+    def objection(self, plan: LiftPlan) -> str | None:
+        """The first check that `plan` fails in this lift, for which it may not have been made."""
+        setting, names = self.setting, set(self.setting.names)
+        poses = [step.pose for step in plan.steps if step.move]
+        if plan.start.tanks_t.keys() != names or poses != setting.scenario.steps():
+            return "the plan's tanks or steps are not this scenario's"
+        for number, (before, step) in enumerate(pairwise([plan.start, *plan.steps]), 1):
+            way = setting.way(setting.ship.during(step.move), before.pose, step.pose, True)
+            worst = way.checks(self._contents_t(before), self._contents_t(step))
+            if failures := _failures(replace(step, worst_checks=worst)):
+                return _refusal(number, step.pose, failures)
+        return self._timed(plan.start, list(plan.steps)).refusal
+
+    def levelled(self, plan: LiftPlan) -> LiftPlan:
+        """Of the plans as good as `plan` in water, pumping and time, one nearer upright."""
+        task, first = Task(self.setting, self.request) if plan.steps else None, plan
+        for _ in range(_MOST_LEVELLED):
+            if task is None or plan.refusal:
+                break
+            contents_t = np.array([self._contents_t(step) for step in plan.steps])
+            rivals = (self.described(self.judged(t)) for t in nearer_upright(task, contents_t))
+            if not (better := next((each for each in rivals if _as_good(each, first)), None)):
+                break
+            steps = (
+                replace(
+                    step,
+                    selected=tuple(dict.fromkeys((*was.selected, *step.selected))),
+                    front=was.front and (step.outcome, *was.front[1:]),
+                    plan_ms=was.plan_ms,
+                )
+                for step, was in zip(better.steps, first.steps, strict=True)
+            )
+            plan = replace(better, steps=tuple(steps))
+        return plan
+
+    def _contents_t(self, step: LiftStep) -> Floats:
+        return np.array([step.tanks_t[name] for name in self.setting.ship.tanks.names])
 
     def _schedule(self, before: LiftStep, plan: StepPlan, done: StepSchedule) -> StepSchedule:
         setting = self.setting
-        before_t = np.array([before.tanks_t[name] for name in setting.ship.tanks.names])
+        before_t = self._contents_t(before)
         changes_t = (plan.contents_t[setting.inward] - before_t).tolist()
         named = {name: t for name, t in zip(setting.ship.tanks.names, changes_t, strict=True) if t}
         if not named:
@@ -205,9 +228,36 @@ class LiftStages:
         changes_t = {name: t - before_t[name] for name, t in tanks_t.items() if t != before_t[name]}
         crane_s = setting.crane_s(before.pose if before else pose, pose)
         minutes = max(schedule.minutes, crane_s / 60)
-        checks = self._stability.during(move).checks(plan.contents_t[setting.inward], pose)
+        after_t, ship = plan.contents_t[setting.inward], setting.ship.during(move)
+        checks = self._stability.during(move).checks(after_t, pose)
+        ends = {end for each in schedule.transfers for end in (each.source, each.destination)}
+        worst = setting.way(ship, before.pose if before else pose, pose, True).checks(
+            self._contents_t(before) if before else after_t,
+            after_t,
+            np.array([name in ends for name in ship.tanks.names]),
+        )
         found = (plan.outcome, plan.selected, plan.front, plan_ms, schedule.transfers, minutes)
-        return LiftStep(pose, tanks_t, changes_t, *found, checks, move, target, schedule.routes)
+        where = move, target, schedule.routes
+        return LiftStep(pose, tanks_t, changes_t, *found, checks, *where, worst)
+
+
+def _failures(step: LiftStep) -> str:
+    """Only its transfers show that a step passes water through a tank, which makes that slack."""
+    return "; ".join(breach(check) for check in step.worst_checks if check.status == "failed")
+
+
+def _refusal(number: int, pose: Pose, cause: str) -> str:
+    where = f"slew {pose.slew_deg:g}°, radius {pose.radius_m:g} m, hook {pose.hook_t:g} t"
+    return f"{f'step {number}' if number else 'the start'} ({where}) has no plan: {cause}"
+
+
+def _as_good(plan: LiftPlan, other: LiftPlan) -> bool:
+    return (
+        not plan.refusal
+        and plan.water_moved_t <= other.water_moved_t * (1 + _EQUAL)
+        and plan.water_pumped_t <= other.water_pumped_t * (1 + _EQUAL)
+        and plan.minutes <= other.minutes * (1 + _EQUAL_TIME)
+    )
 
 
 def _thinned(first: int, count: int, turns: Sequence[int]) -> Sequence[int]:
@@ -231,7 +281,12 @@ def plan_lift(
     are planned, and of how many.
     """
     settings = settings or PlannerSettings(seed=scenario.seed)
-    planner = Planner(scenario, settings)
+    planner = Planner._on_paper(scenario, settings)
     lift = LiftStages(planner._setting)
     at_once = settings.planner == "exact" and settings.look_ahead
-    return lift.described(lift.at_once() if at_once else lift.in_turn(planner), progress)
+    plan = lift.described(lift.at_once() if at_once else lift.in_turn(planner), progress)
+    if plan.refusal and scenario.ballasting.objective == "upright" and not at_once:
+        # Keeping upright early on may have spent the water that a later step cannot do without.
+        thrifty = plan_lift(scenario.with_changes(ballasting={"objective": "water"}), settings)
+        return plan if thrifty.refusal else thrifty
+    return lift.levelled(plan) if planner._levels else plan

@@ -17,6 +17,8 @@ from ballast_controller.planning._search import (
     non_dominated,
 )
 from ballast_controller.planning._step import (
+    UPRIGHT_SHARE,
+    WORTH_A_VALVE,
     Following,
     Mask,
     PlannerSettings,
@@ -27,6 +29,7 @@ from ballast_controller.planning._step import (
     StepRequest,
     TankGrid,
     Task,
+    nearer_upright,
 )
 from ballast_core import require_extra
 from ballast_core._approved import ApprovedPlan
@@ -43,6 +46,9 @@ _LAST_PATIENCE = 20
 # One transfer serves several steps if that adds at most this share of the water still to move, and
 # of a swing, so that the last few tonnes are not split either.
 _AHEAD_ALLOWANCE = 0.01
+# For an upright ship, the shares of the heel's band that are tried in turn. The loop's first is
+# wider, or it would pump after its sensors' noise.
+_UPRIGHT_ON_PAPER, _UPRIGHT_IN_LOOP = (UPRIGHT_SHARE, 0.05, 0.15, 0.3, 0.5, 0.75), (0.25, 0.5)
 _FRONT_SIZE = 24  # enough to draw, and small on the wire
 
 
@@ -61,7 +67,20 @@ class Planner:
         settings: PlannerSettings | None = None,
         approved: ApprovedPlan | None = None,
     ) -> None:
-        self._settings = settings = settings or PlannerSettings()
+        self._set_up(scenario, settings or PlannerSettings(), approved)
+        self._setting.ship._prepare()
+
+    @classmethod
+    def _on_paper(cls, scenario: Scenario, settings: PlannerSettings) -> "Planner":
+        """With no tick to keep, the hull is heeled only as the plan comes to need it."""
+        planner = cls.__new__(cls)
+        planner._set_up(scenario, settings, None)
+        return planner
+
+    def _set_up(
+        self, scenario: Scenario, settings: PlannerSettings, approved: ApprovedPlan | None
+    ) -> None:
+        self._settings = settings
         self._setting = Setting(scenario, published=settings.published)
         self._following = Following(self._setting, approved) if approved else None
         tanks, vessel = self._setting.ship.tanks, scenario.vessel
@@ -70,6 +89,7 @@ class Planner:
         can_look = self._tuned or settings.planner == "exact"
         # An approved plan has looked ahead already.
         self._looks_ahead = settings.look_ahead and can_look and not approved
+        self._levels = can_look and not approved
         # Loaded now, so that the first replan is as quick as the rest.
         decomposition()
         if settings.planner in ("nsga2", "ga"):
@@ -81,6 +101,12 @@ class Planner:
         """Plan the step to `request.poses[0]`. A target out of reach gives a `shortfall`."""
         task = Task(self._setting, request)
         if self._following is None:
+            if task.upright and self._settings.planner != "exact":
+                heel, trim, draught = request.aim
+                for share in _upright_shares(task):
+                    narrower = replace(request, aim=(heel * share, trim, draught))
+                    if not (plan := self._plan(Task(self._setting, narrower))).shortfall:
+                        return plan
             return self._within_limits(task)
         self._following.confine(task)
         plan = self._within_limits(task)
@@ -89,13 +115,13 @@ class Planner:
     def _within_limits(self, task: Task) -> StepPlan:
         """Out of reach, find how near the limits can come with the attitude held."""
         plan = self._plan(task)
-        if not (plan.shortfall and task.held):
+        if not (plan.shortfall and task.limits.held):
             return plan
         task.attitude_first = True
         upright = self._plan(task)
         task.attitude_first = False
         before, after = (
-            np.array([limit.margin for limit in task.ship.limits(contents_t, task.pose)])
+            task.limits.least_margins(contents_t, task.end)
             for contents_t in (task.before_t, upright.contents_t[self._setting.inward])
         )
         # The pumps must never take the ship past a limit, or further past it, to right her.
@@ -114,6 +140,9 @@ class Planner:
                 problem, found = self._evolve(task)
                 contents_t = task.within_fills(task.after_t(found.changes_t, problem.which))
                 selected[problem.which], front = True, _front(problem, found)
+            if self._levels and not task.request.on_paper:
+                contents_t = _levelled(task, contents_t, selected if front else True)
+                selected |= contents_t != task.now_t
         [outcome] = task.outcomes(contents_t[None], task.before_t, task.end)
         outward = self._setting.outward
         names = tuple(compress(self._setting.names, selected[outward]))
@@ -124,8 +153,11 @@ class Planner:
     def _has_work(self, task: Task) -> bool:
         if np.abs(task.errors_now).max() > 1:
             return True
-        task.hold_failing(task.now_t, task.end)
-        if (task.margins(task.now_t, task.end) < 0).any():
+        exactly_upright = task.upright and self._settings.planner == "exact" and not self._following
+        if exactly_upright and abs(task.errors_now[0]) > _upright_shares(task)[0]:
+            return True
+        task.limits.hold_failing(task.now_t, task.end)
+        if (task.limits.margins(task.now_t, task.end) < 0).any():
             return True
         # For least time, the pumps work ahead while the crane moves.
         request = task.request
@@ -180,7 +212,7 @@ class Planner:
             _, _, problem, found = min(tried)
             if task.serves > 1 and not found.reached:
                 return problem, found
-            if not task.hold_failing(task.after_t(found.changes_t, problem.which), task.end):
+            if not task.limits.hold_failing(task.after_t(found.changes_t, problem.which), task.end):
                 return problem, found
 
     def _selections(self, task: Task, lookahead: LookAhead | None) -> Iterator[Selection]:
@@ -205,6 +237,25 @@ class Planner:
                 return search.run(full_budget=self._settings.full_budget, patience=_LAST_PATIENCE)
             return search.run(full_budget=self._settings.full_budget)
         return BASELINES[self._settings.planner](problem, rng)
+
+
+def _upright_shares(task: Task) -> tuple[float, ...]:
+    return _UPRIGHT_ON_PAPER if task.request.on_paper else _UPRIGHT_IN_LOOP
+
+
+def _levelled(task: Task, contents_t: Floats, among: Mask | bool) -> Floats:
+    """Where the pumps themselves would heel the ship, an equal plan that does not, if there is one.
+
+    On paper the whole lift is levelled at once instead.
+    """
+    heel = task.errors(task.end.dry + task.ship.tanks.moments(contents_t))[0]
+    if abs(heel) > abs(task.errors_now[0]) + WORTH_A_VALVE and not task.for_time:
+        for rival_t, *_ in nearer_upright(task, np.tile(contents_t, (len(task.ends), 1)), among):
+            if not (
+                task.shortfall(rival_t, task.end) or task.pipework.obstacle(task.changes(rival_t))
+            ):
+                return np.asarray(rival_t)
+    return contents_t
 
 
 def _most_useful(task: Task, lookahead: LookAhead) -> Mask:

@@ -11,6 +11,7 @@ from ballast_core._model import Scenario
 _INPUTS = (
     *("vessel", "water_density_t_m3", "ballast_t", "liquids_t", "target"),
     *("crane", "load", "moves", "max_wind_m_s", "criteria"),
+    *("ballast_density_t_m3", "strength_limits", "berth", "tide"),
 )
 # Figures worked out from a hull or converted from other units differ in their last bits from one
 # machine to the next.

@@ -76,6 +76,7 @@ class VesselFile(Particulars):
     least_gm: tuple[Source, ...] = ()
     windage: Source | None = None
     strength: Source | None = None
+    harbour_strength: Source | None = None
     openings: Source | None = None
     pipework: PipeworkFile | None = None
 
@@ -205,9 +206,10 @@ def _of_the_hull(files: VesselFiles, file: VesselFile) -> dict[str, Any]:
         data["windage"] = curves.windage(files.axes(file.windage).table(_columns.WINDAGE))
     if file.sections:
         data["sections"] = read_sections(files.axes(file.sections).table(_columns.SECTIONS))
-    if file.strength:
-        axes = files.axes(file.strength)
-        data["strength"] = read_strength(axes, axes.table(_columns.STRENGTH))
+    for key in ("strength", "harbour_strength"):
+        if source := getattr(file, key):
+            axes = files.axes(source)
+            data[key] = read_strength(axes, axes.table(_columns.STRENGTH))
     if file.openings:
         data["openings"] = read_openings(files.axes(file.openings).table(_columns.OPENINGS))
     return data

@@ -16,6 +16,7 @@ from ballast_core._files._scenario_loading import (
     filled,
 )
 from ballast_core._files._scenario_start import StartFrom, as_left, lift_end, without_lifted
+from ballast_core._files._scenario_tide import read_tide_table
 from ballast_core._model import (
     DEFAULT,
     Lift,
@@ -94,7 +95,7 @@ def _read(path: Path, notes: list[str], depth: int) -> tuple[Scenario, set[str]]
         tonnes = end.tanks_t | earlier.liquids_t
     if both := file.contents.keys() & file.ballast_t.keys():
         raise InputError(f"{path}: {min(both)!r} is in both ballast_t and contents")
-    vessel, stated_t = filled(vessel, file.contents, file.water_density_t_m3, path)
+    vessel, stated_t = filled(vessel, file.contents, file.ballast_t_m3, path)
     tonnes |= stated_t
     weights = changed_weights(vessel.weights, file.weights, path)
     if landed:
@@ -124,25 +125,27 @@ def _scenario_file(keys: dict[str, Any], path: Path) -> ScenarioFile:
         raise
 
 
+def _follow_paths(data: dict[str, Any], folder: Path) -> None:
+    if isinstance(data.get("vessel"), str):
+        data["vessel"] = str(find_vessel(data["vessel"], folder))
+    if isinstance(names := as_list(data.get("criteria")), list):
+        data["criteria"] = [str(find_criteria(str(name), folder)) for name in names]
+    if isinstance(start := data.get("start_from"), dict):
+        for key in ("scenario", "plan", "run"):
+            if isinstance(name := start.get(key), str):
+                found = find_scenario(name, folder) if key == "scenario" else beside(folder, name)
+                start[key] = str(found.absolute())
+    if isinstance(tide := data.get("tide"), dict) and isinstance(tide.get("table"), str):
+        tide["table"] = read_tide_table(beside(folder, tide["table"]))
+
+
 def scenario_keys(path: Path, depth: int = 0) -> dict[str, Any]:
     """A scenario file's keys over those of the one that it extends, with its paths followed."""
     if not keys_in(path).isdisjoint(("length_m", "length_ft")):
         raise InputError(f"{path}: is a vessel, but a scenario is needed")
     data = read_toml(path)
     try:
-        if isinstance(data.get("vessel"), str):
-            data["vessel"] = str(find_vessel(data["vessel"], path.parent))
-        if isinstance(names := as_list(data.get("criteria")), list):
-            data["criteria"] = [str(find_criteria(str(name), path.parent)) for name in names]
-        if isinstance(start := data.get("start_from"), dict):
-            for key in ("scenario", "plan", "run"):
-                if isinstance(name := start.get(key), str):
-                    found = (
-                        find_scenario(name, path.parent)
-                        if key == "scenario"
-                        else beside(path.parent, name)
-                    )
-                    start[key] = str(found.absolute())
+        _follow_paths(data, path.parent)
         if not isinstance(data.get("extends"), str):
             return data
         base_path = find_scenario(data.pop("extends"), path.parent)

@@ -154,7 +154,7 @@ def changed_weights(
 
 
 def filled(
-    vessel: Vessel, contents: Mapping[str, TankContents], sea_t_m3: float, source: object
+    vessel: Vessel, contents: Mapping[str, TankContents], ballast_t_m3: float, source: object
 ) -> tuple[Vessel, dict[str, float]]:
     """The vessel with any new densities, and the tonnes in each named tank. Raises InputError."""
     tanks, tonnes = {tank.name: tank for tank in vessel.all_tanks}, {}
@@ -164,10 +164,10 @@ def filled(
         tank = tanks[name]
         try:
             if amount.density_t_m3 and tank.liquid == "ballast":
-                raise ValueError("ballast has the density of the sea, water_density_t_m3")
+                raise ValueError("ballast has the density of the sea, or ballast_density_t_m3")
             if amount.density_t_m3:
                 tank = tanks[name] = tank.model_copy(update={"density_t_m3": amount.density_t_m3})
-            tonnes[name] = amount.tonnes(tank, tank.density_t_m3 or sea_t_m3)
+            tonnes[name] = amount.tonnes(tank, tank.density_t_m3 or ballast_t_m3)
         except ValueError as error:
             raise InputError(f"{source}: contents: {name!r}: {error}") from None
     others = tuple(tanks[tank.name] for tank in vessel.other_tanks)

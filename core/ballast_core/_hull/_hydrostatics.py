@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ballast_core._hull._mesh import mesh_of
 from ballast_core._model import Floats, HydrostaticRow, Vessel, clamp
 
 _DEG = 180 / math.pi
@@ -42,7 +43,7 @@ class Floating(NamedTuple):
 class _Table:
     """Columns against displacement, held at the table's ends."""
 
-    def __init__(self, masses_t: list[float], rows: Sequence[tuple[float, ...]]) -> None:
+    def __init__(self, masses_t: list[float], rows: Sequence[Sequence[float]]) -> None:
         self._masses_t = masses_t
         self._spans = [[(a, b - a) for a, b in zip(*two, strict=True)] for two in pairwise(rows)]
         self._keys, self._columns = np.array(masses_t), np.array(rows).T.copy()
@@ -80,6 +81,11 @@ class Hydrostatics:
             level,
             [(r.kml_m if self._has_kml else (r.mtc_t_m_per_cm or 0) * per_mtc) or 0 for r in level],
         )
+        self._off_centre = None
+        if vessel.hull and not (mesh := mesh_of(vessel.hull)).symmetric:
+            keel = mesh.even_keel
+            rows = np.column_stack([keel.tcb_m, keel.tcb_per_slope_m]).tolist()
+            self._off_centre = _Table((keel.volumes_m3 * density_t_m3).tolist(), rows)
         tables = vessel.hydrostatics_by_trim()
         self._slopes = np.tan(np.radians(list(tables)))
         self._trimmed = [
@@ -95,7 +101,8 @@ class Hydrostatics:
     def solve(self, sums: Sequence[Any], disturbance: Disturbance) -> tuple[Any, ...]:
         """The fields of `Floating`, from six plain floats or six arrays.
 
-        tan(heel) = TCG / GMt and tan(trim) = (LCG − LCB) / GMl, each GM less its free surface.
+        tan(heel) = (TCG − TCB) / GMt and tan(trim) = (LCG − LCB) / GMl, each GM less its free
+        surface. TCB is 0 unless the hull's mesh is not symmetric.
         """
         single = isinstance(sums[0], float)
         mass_t, x_t_m, y_t_m, z_t_m, surface_t, surface_l = sums
@@ -112,7 +119,11 @@ class Hydrostatics:
         else:
             trim_rad = arctan2(lcg_m - lcb_m, gml_m)
         gmt_m = kmt_m - kg_t_m
-        heel_rad = arctan2((y_t_m + disturbance.heel_t_m) / mass_t, gmt_m)
+        lever_m = (y_t_m + disturbance.heel_t_m) / mass_t
+        if self._off_centre:
+            tcb_m, per_slope_m = self._off_centre.at(displacement_t)
+            lever_m = lever_m - tcb_m - per_slope_m * (math.sin if single else np.sin)(trim_rad)
+        heel_rad = arctan2(lever_m, gmt_m)
         if self._published_kg:
             kg_t_m = max(kg_t_m, kg_l_m) if single else np.maximum(kg_t_m, kg_l_m)
         heel_deg, trim_deg = heel_rad * _DEG, trim_rad * _DEG
@@ -125,11 +136,14 @@ class Hydrostatics:
         levers_m = found[:, 1] - lcg_m - (kg_m - found[:, 3]) * slopes
         shares = levers_m[:-1] / np.minimum(levers_m[:-1] - levers_m[1:], -1e-9)
         within = np.minimum(np.maximum(shares, 0.0), 1.0)
-        # The trim is carried on beyond the outer tables; the draught and KMT are held.
-        beyond = np.minimum(shares[0], 0.0) * (slopes[1] - slopes[0])
-        beyond += np.maximum(shares[-1] - 1, 0.0) * (slopes[-1] - slopes[-2])
+        aft, forward = np.minimum(shares[0], 0.0), np.maximum(shares[-1] - 1, 0.0)
         slope, draught_m, kmt_m = (
             column[0] + (within * (column[1:] - column[:-1])).sum(axis=0)
             for column in (slopes, found[:, 0], found[:, 2])
         )
-        return slope + beyond, draught_m, kmt_m
+        # Beyond the outer tables the trim is carried on, and so is a KMT that falls.
+        more_slope, more_kmt_m = (
+            aft * (column[1] - column[0]) + forward * (column[-1] - column[-2])
+            for column in (slopes, found[:, 2])
+        )
+        return slope + more_slope, draught_m, kmt_m + np.minimum(more_kmt_m, 0.0)

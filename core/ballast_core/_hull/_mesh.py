@@ -1,6 +1,6 @@
 """What a closed triangle mesh displaces under any water plane. Every integral is exact."""
 
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +11,9 @@ from ballast_core._model import Floats, Hull, HydrostaticRow
 _CELLS_AT_ONCE = 2_000_000
 _TABLE_ROWS = 97
 _LEAST_PLANE_SHARE = 1e-5
+_MOST_ROUNDS = 200
+# Of the breadth: a centre of buoyancy this far off is under a millimetre on any ship.
+_LOPSIDED = 1e-5
 
 
 class Planes(NamedTuple):
@@ -30,6 +33,28 @@ class Planes(NamedTuple):
             np.column_stack([-rise, -sin * run, cos * run]),
             level_m,
         )
+
+
+class Settled(NamedTuple):
+    gz_m: Floats
+    planes: Planes
+    wetted: Floats
+    """As `Mesh.immersed` gives it."""
+    afloat: np.ndarray
+    """False where the hull found no position, as one that stands on end does not."""
+
+
+class EvenKeel(NamedTuple):
+    """Columns against the draught, up to the top of the mesh."""
+
+    draughts_m: Floats
+    volumes_m3: Floats
+    lcb_m: Floats
+    tcb_m: Floats
+    tcf_m: Floats
+    kml_m: Floats
+    tcb_per_slope_m: Floats
+    """How far trim by the head moves the centre of buoyancy to port."""
 
 
 class Mesh:
@@ -127,32 +152,76 @@ class Mesh:
 
         Raises InputError if the hull finds no position.
         """
+        count = len(heel_deg)
+        found = self.settled(np.full(count, volume_m3), np.tile(centre_m, (count, 1)), heel_deg)
+        if not found.afloat.all():
+            raise InputError("the hull finds no floating position for that displacement and LCG")
+        return found.gz_m, found.planes
+
+    def settled(self, volumes_m3: Floats, centres_m: Floats, heel_deg: Floats) -> Settled:
+        """Float the hull once for each row: its volume, centre of gravity and heel."""
         size_m = self.high_m - self.low_m
-        middle_m = (self.low_m + self.high_m) / 2
-        middle_m[2] = self.low_m[2] + size_m[2] * volume_m3 / self.volume_m3
-        heel_rad, trim_rad = np.radians(heel_deg), np.zeros(len(heel_deg))
+        middles_m = np.tile((self.low_m + self.high_m) / 2, (len(heel_deg), 1))
+        middles_m[:, 2] = self.low_m[2] + size_m[2] * volumes_m3 / self.volume_m3
+        heel_rad = np.radians(heel_deg)
         # Trimming about the middle, and not the origin, keeps the two unknowns apart.
-        sink_m = np.zeros(len(heel_deg))
-        for number in range(200):
-            planes = Planes.tilted(heel_rad, trim_rad, sink_m)
-            planes = planes._replace(level_m=planes.up @ middle_m + sink_m)
-            m = self.immersed(planes)
-            x_m, pivot_m = planes.ahead @ centre_m, planes.ahead @ middle_m
+        trim_rad, sink_m = np.zeros((2, len(heel_deg)))
+        wetted, left = np.zeros((len(heel_deg), 4, 4)), np.arange(len(heel_deg))
+
+        def planes_of(rows: np.ndarray | slice) -> Planes:
+            planes = Planes.tilted(heel_rad[rows], trim_rad[rows], sink_m[rows])
+            return planes._replace(level_m=np.vecdot(planes.up, middles_m[rows]) + sink_m[rows])
+
+        for number in range(_MOST_ROUNDS):
+            planes, volume_m3, centre_m = planes_of(left), volumes_m3[left], centres_m[left]
+            wetted[left] = m = self.immersed(planes)
+            x_m, pivot_m = (np.vecdot(planes.ahead, at) for at in (centre_m, middles_m[left]))
             excess_m3, moment_m4 = m[:, 0, 3] - volume_m3, m[:, 1, 3] - x_m * m[:, 0, 3]
-            if max(np.abs(excess_m3).max(), np.abs(moment_m4).max() / size_m[0]) < 1e-7 * volume_m3:
-                return m[:, 2, 3] / volume_m3 - planes.across @ centre_m, planes
+            off = np.maximum(np.abs(excess_m3), np.abs(moment_m4) / size_m[0]) >= 1e-7 * volume_m3
             area_m2 = np.maximum(-m[:, 0, 0], 1e-6 * size_m[0] * size_m[1])
             flotation_m = -m[:, 0, 1] / area_m2
             stiffness = -m[:, 1, 1] - area_m2 * flotation_m**2 + m[:, 3, 3] / 2
-            stiffness -= m[:, 0, 3] * (planes.up @ centre_m - planes.level_m)
+            stiffness -= m[:, 0, 3] * (np.vecdot(planes.up, centre_m) - planes.level_m)
             stiffness = np.maximum(stiffness, 1e-3 * volume_m3 * size_m[0])
             damping = 1 / (1 + number / 15)
             turn = ((flotation_m - x_m) * excess_m3 - moment_m4) / stiffness
             turn = np.clip(turn, -0.05 * damping, 0.05 * damping)
             lift_m = -excess_m3 / area_m2 - (flotation_m - pivot_m) * turn
-            trim_rad += turn
-            sink_m += np.clip(lift_m, -0.25 * damping * size_m[2], 0.25 * damping * size_m[2])
-        raise InputError("the hull finds no floating position for that displacement and LCG")
+            most_m = 0.25 * damping * size_m[2]
+            trim_rad[left] += turn * off
+            sink_m[left] += np.clip(lift_m, -most_m, most_m) * off
+            if not len(left := left[off]):
+                break
+        planes, afloat = planes_of(slice(None)), np.ones(len(heel_deg), dtype=bool)
+        afloat[left] = False
+        gz_m = wetted[:, 2, 3] / volumes_m3 - np.vecdot(planes.across, centres_m)
+        return Settled(gz_m, planes, wetted, afloat)
+
+    @cached_property
+    def even_keel(self) -> EvenKeel:
+        shares = np.linspace(0.01, 1 - 1e-9, _TABLE_ROWS)
+        draughts_m = self.low_m[2] + shares * (self.high_m[2] - self.low_m[2])
+        m = self.upright(draughts_m)
+        kept = np.diff(m[:, 0, 3], prepend=0.0) > 1e-9 * self.volume_m3
+        m, draughts_m = m[kept], draughts_m[kept]
+        volumes_m3, areas_m2 = m[:, 0, 3], np.maximum(-m[:, 0, 0], 1e-9)
+        il_m4, product_m4 = (-m[:, 1, k] - m[:, 0, 1] * m[:, 0, k] / areas_m2 for k in (1, 2))
+        kml_m = draughts_m + (m[:, 3, 3] / 2 + il_m4) / volumes_m3
+        centres_m = m[:, 1, 3] / volumes_m3, m[:, 2, 3] / volumes_m3, -m[:, 0, 2] / areas_m2
+        return EvenKeel(draughts_m, volumes_m3, *centres_m, kml_m, product_m4 / volumes_m3)
+
+    @cached_property
+    def symmetric(self) -> bool:
+        """Whether it floats alike to port and to starboard, however it is cut into triangles."""
+        heel_rad, shares = (each.ravel() for each in np.meshgrid((0.0, 0.3, 0.9), (0.2, 0.5, 0.8)))
+        size_m, sides = self.high_m - self.low_m, []
+        points_m = np.outer(np.ones(len(shares)), (self.low_m + self.high_m) / 2 * (1, 0, 0))
+        points_m[:, 2] = self.low_m[2] + shares * size_m[2]
+        for way in (1, -1):
+            planes = Planes.tilted(way * heel_rad, np.full(len(shares), 0.02), shares)
+            m = self.immersed(planes._replace(level_m=np.vecdot(planes.up, points_m)))
+            sides.append(m[:, :3, 3] * (size_m[1], size_m[1] / size_m[0], way))
+        return bool(np.abs(sides[0] - sides[1]).max() < _LOPSIDED * size_m[1] * self.volume_m3)
 
     def section_areas_m2(self, stations_m: Floats, draughts_m: Floats) -> Floats:
         """The immersed area at each draught (row) and station (column)."""

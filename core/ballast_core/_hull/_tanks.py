@@ -49,13 +49,22 @@ class Tanks:
     """Arrays follow the vessel's order of tanks, on their last axis. Contents are tonnes.
 
     `density_t_m3` is that of ballast. A tank has a free surface unless it is empty, or fuller
-    than the share `full_above`.
+    than the share `full_above`. Where denser water may be taken in, `surface_factor` allows for it.
     """
 
-    def __init__(self, tanks: Sequence[Tank], density_t_m3: float, full_above: float = 1.0) -> None:
+    def __init__(
+        self,
+        tanks: Sequence[Tank],
+        density_t_m3: float,
+        full_above: float = 1.0,
+        surface_factor: float = 1.0,
+    ) -> None:
         self.names = tuple(tank.name for tank in tanks)
         self.index = {name: i for i, name in enumerate(self.names)}
         tables = [_by_mass(tank, tank.density_t_m3 or density_t_m3) for tank in tanks]
+        for table in tables:
+            table[:, 5:] *= surface_factor
+        self._tables = tables
         first, last = (np.array([table[end] for table in tables]).T.copy() for end in (0, -1))
         self.capacity_t: Floats = last[1]
         self.full_t: Floats = np.minimum(last[1] * full_above + _EMPTY_T, last[1] - _EMPTY_T)
@@ -95,6 +104,33 @@ class Tanks:
         out[..., 1:4] = (contents_t[..., None, :] @ values[..., :3])[..., 0, :]
         out[..., 4:] = (slack[..., None, :] @ values[..., 3:])[..., 0, :]
         return out
+
+    def surfaces_t_m(self, contents_t: Floats) -> Floats:
+        """Each tank's two free-surface moments, on a new last axis, if it counts as slack."""
+        if self._by_mass is None:
+            return np.broadcast_to(self._of_boxes[2, :, 4:], (*contents_t.shape, 2))
+        return self._by_mass.at(contents_t)[0][..., 3:]
+
+    def slack(self, contents_t: Floats) -> NDArray[np.bool_]:
+        return (contents_t > _EMPTY_T) & (contents_t < self.full_t)
+
+    def worked(self, before_t: Floats, after_t: Floats) -> NDArray[np.bool_]:
+        return np.abs(after_t - before_t) > _EMPTY_T
+
+    def greatest_surfaces_t_m(self, before_t: Floats, after_t: Floats) -> Floats:
+        """`surfaces_t_m` at its greatest, at any level from one filling to the other."""
+        if self._by_mass is None:
+            return self.surfaces_t_m(after_t)
+        found: Floats = np.maximum(self.surfaces_t_m(before_t), self.surfaces_t_m(after_t))
+        low_t, high_t = np.minimum(before_t, after_t), np.maximum(before_t, after_t)
+        for tank in np.flatnonzero((high_t > low_t).reshape(-1, len(self.names)).any(axis=0)):
+            table = self._tables[tank]
+            passed = (low_t[..., tank, None] < table[:, 1]) & (
+                table[:, 1] < high_t[..., tank, None]
+            )
+            peaks_t_m = (passed[..., None] * table[:, 5:]).max(axis=-2)
+            found[..., tank, :] = np.maximum(found[..., tank, :], peaks_t_m)
+        return found
 
     def lcg_m(self, contents_t: Floats) -> Floats:
         """x of the centre of each tank's water."""

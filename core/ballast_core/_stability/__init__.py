@@ -2,24 +2,41 @@
 
 from ballast_core._stability._bounds import CHART, CHART_HEEL, CRANE_TRIM
 from ballast_core._stability._checks import GirderLoads, GzCurve, Stability, WeightChecks, gz_curve
-from ballast_core._stability._limit import Check, Limit
+from ballast_core._stability._condition import LoadingCondition, loading_condition
+from ballast_core._stability._lifting import WIND, needs_curves
+from ballast_core._stability._limit import Check, Limit, as_data, tightest, tightness
 from ballast_core._stability._ship import Ship, liquid_weights
 from ballast_core._stability._strength import BENDING, MIDSHIP, SHEAR
+from ballast_core._stability._way import ENDS, NOMINAL, THROUGHOUT, Variant, Way, corners, variants
 
 __all__ = [
     "BENDING",
     "CHART",
     "CHART_HEEL",
     "CRANE_TRIM",
+    "ENDS",
     "MIDSHIP",
+    "NOMINAL",
     "SHEAR",
+    "THROUGHOUT",
+    "WIND",
     "Check",
     "GirderLoads",
     "GzCurve",
     "Limit",
+    "LoadingCondition",
     "Ship",
     "Stability",
+    "Variant",
+    "Way",
     "WeightChecks",
+    "as_data",
+    "corners",
     "gz_curve",
     "liquid_weights",
+    "loading_condition",
+    "needs_curves",
+    "tightest",
+    "tightness",
+    "variants",
 ]

@@ -1,6 +1,5 @@
 """The limits that the booklet and the crane's maker set on the floating position itself."""
 
-import copy
 import math
 
 import numpy as np
@@ -8,6 +7,7 @@ import numpy as np
 from ballast_core._hull import Floating
 from ballast_core._model import Floats, Pose, Scenario, Vessel
 from ballast_core._stability._limit import Limit
+from ballast_core._stability._stances import Laden, Stances
 
 CHART, CHART_HEEL, CRANE_TRIM = "load chart", "heel for the load chart", "crane's design trim"
 
@@ -38,8 +38,7 @@ def pivots_m(vessel: Vessel) -> Floats:
 class Bounds:
     def __init__(self, scenario: Scenario) -> None:
         self._vessel = vessel = scenario.vessel
-        self._load, crane = scenario.load, vessel.crane
-        self._heaviest_t = max(pose.hook_t for pose in scenario.waypoints())
+        crane, loaded = vessel.crane, zip(scenario.loads(), scenario.waypoints(), strict=True)
         self._pivots_m = pivots_m(vessel)
         self._allowable_kg = np.array([(r.draught_m, r.kg_m) for r in vessel.allowable_kg]).T
         self._least_gm = np.array([(r.draught_m, r.gm_m) for r in vessel.least_gm]).T
@@ -50,26 +49,19 @@ class Bounds:
         ]
         self.units = {name: "m" for name, *_ in self._draughts}
         """Of the limits that are checked only where their keys are given, in their order."""
-        if crane.deratings or self._load.dynamic_t(self._heaviest_t) > self._heaviest_t:
+        if crane.deratings or any(load.dynamic_t(at.hook_t) > at.hook_t for load, at in loaded):
             self.units[CHART] = "t"
         if any(each.above_heel_deg for each in crane.deratings):
             self.units[CHART_HEEL] = "°"
         if crane.max_trim_deg and all(c.quantity != "crane_trim_deg" for c in scenario.criteria):
             self.units[CRANE_TRIM] = "°"
 
-    def weighed(self) -> "Bounds":
-        """For poses that carry the light or the heavy weight, to which no contingency is added."""
-        bounds = copy.copy(self)
-        bounds._load = self._load.model_copy(update={"contingency_factor": 1.0})
-        bounds._heaviest_t = math.inf
-        return bounds
-
     def draughts_m(self, at: Floating) -> tuple[Floats, Floats, Floats]:
         slope, length_m = np.tan(at.trim_deg * _RAD), self._vessel.length_m
         aft_m = at.draught_m - slope * np.interp(at.draught_m, *self._pivots_m)
         return aft_m, aft_m + slope * length_m / 2, aft_m + slope * length_m
 
-    def limits(self, at: Floating, pose: Pose) -> list[Limit]:
+    def limits(self, at: Floating, stances: Stances) -> list[Limit]:
         given = self._vessel.limits
         least_m: Floats | float = given.min_gmt_m
         if self._least_gm.size:
@@ -91,18 +83,23 @@ class Bounds:
                 Limit(name, "m", values_m[place], bound_m, at_least)
                 for name, bound_m, place, at_least in self._draughts
             ]
-        return limits + self._of_crane(at, pose) if self.units else limits
+        return limits + self._of_crane(at, stances) if self.units else limits
 
-    def _of_crane(self, at: Floating, pose: Pose) -> list[Limit]:
-        crane, limits = self._vessel.crane, []
+    def _on_chart(self, ship: Laden, pose: Pose) -> tuple[float, float, float]:
+        """The load that the chart must allow, the load that it does, and up to what heel."""
+        crane = self._vessel.crane
         # A load above the declared one has already spent some of the factors.
-        needed_t = max(self._load.dynamic_t(min(pose.hook_t, self._heaviest_t)), pose.hook_t)
+        needed_t = max(ship._load.dynamic_t(min(pose.hook_t, ship._heaviest_t)), pose.hook_t)
+        swl_t = crane.swl_t(pose.slew_deg, pose.radius_m) + 1e-9
+        return needed_t, swl_t, crane.heel_allowed_deg(pose._replace(hook_t=needed_t))
+
+    def _of_crane(self, at: Floating, stances: Stances) -> list[Limit]:
+        crane, limits = self._vessel.crane, []
         if CHART in self.units:
-            swl_t = crane.swl_t(pose.slew_deg, pose.radius_m) + 1e-9
-            limits.append(Limit(CHART, "t", np.full_like(at.heel_deg, needed_t), swl_t, False))
-        if CHART_HEEL in self.units:
-            allowed_deg = crane.heel_allowed_deg(pose._replace(hook_t=needed_t))
-            limits.append(Limit(CHART_HEEL, "°", np.abs(at.heel_deg), allowed_deg, False))
+            needed_t, swl_t, allowed_deg = stances.each(self._on_chart).T
+            limits.append(Limit(CHART, "t", needed_t + np.zeros_like(at.heel_deg), swl_t, False))
+            if CHART_HEEL in self.units:
+                limits.append(Limit(CHART_HEEL, "°", np.abs(at.heel_deg), allowed_deg, False))
         if crane.max_trim_deg and CRANE_TRIM in self.units:
             limits.append(Limit(CRANE_TRIM, "°", np.abs(at.trim_deg), crane.max_trim_deg, False))
         return limits

@@ -3,12 +3,12 @@
 import copy
 import math
 from collections.abc import Mapping
-from typing import NamedTuple, Self
+from typing import Literal, NamedTuple, Self
 
 import numpy as np
 
 from ballast_core._errors import InputError
-from ballast_core._hull import CALM, Hydrostatics, mesh_of
+from ballast_core._hull import mesh_of
 from ballast_core._model import (
     Floats,
     PlantErrors,
@@ -18,12 +18,13 @@ from ballast_core._model import (
     Vessel,
     WeightCase,
 )
-from ballast_core._stability._cross_curves import HEEL_DEG, LAST_DEG, CrossCurves
+from ballast_core._stability._cross_curves import CrossCurves
 from ballast_core._stability._girder import lacking_data
-from ballast_core._stability._lifting import unit_of
-from ballast_core._stability._limit import Check, Limit
+from ballast_core._stability._heeled import HEEL_DEG, LAST_DEG
+from ballast_core._stability._limit import Check
 from ballast_core._stability._ship import Ship
-from ballast_core._stability._strength import BENDING, MIDSHIP, SHEAR
+from ballast_core._stability._stances import Stances
+from ballast_core._stability._way import Variant, Way, corners, fullest
 
 
 class GzCurve(NamedTuple):
@@ -60,20 +61,8 @@ class Stability:
     def __init__(
         self, scenario: Scenario, *, errors: PlantErrors | None = None, published_kg: bool = False
     ) -> None:
-        self._ship = ship = Ship(scenario, errors=errors, published_kg=published_kg)
-        self._load = scenario.load
-        self._units = {
-            "GMt": "m",
-            "GMl": "m",
-            "KG": "m",
-            **ship._bounds.units,
-            MIDSHIP: "t·m",
-            SHEAR: "t",
-            BENDING: "t·m",
-        }
-        self._units |= {criterion.name: unit_of(criterion) for criterion in scenario.criteria}
-        self._lacks = {"KG": "no limit is given"} | ship._analyses.strength.unchecked
-        self._lacks |= ship._analyses.lifting.unchecked
+        self._ship = Ship(scenario, errors=errors, published_kg=published_kg)
+        self._corners = corners(scenario)
 
     def during(self, move: int, weighed_t: Mapping[int, float] | None = None) -> Self:
         """The same checks in the move of that number."""
@@ -83,38 +72,22 @@ class Stability:
 
     def checks(self, contents_t: Floats, pose: Pose) -> tuple[Check, ...]:
         """Always the same checks in the same order; those along the hull at their worst place."""
-        return self._checks(self._ship.limits(contents_t, pose))
+        ship = self._ship
+        ballast, stances = ship.tanks.moments(contents_t), Stances([(ship, pose)], single=True)
+        limits = ship._limits(contents_t, ballast, stances)
+        checks = {limits[row].name: limits[row].check() for row in fullest(limits)}
+        return ship._verdicts(checks, ballast, stances)
 
     def at_weight(self, contents_t: Floats, pose: Pose, case: WeightCase) -> WeightChecks:
         """If the load proves light or heavy while the tanks are as planned for the nominal pose.
 
         A load whose centre is off takes the hook with it, since it hangs under the hook.
         """
-        load, crane = self._load, self._ship.vessel.crane
-        weighed = pose._replace(hook_t=load.static_t(pose.hook_t, case))
-        attitudes, found = [], []
-        for x_m, y_m, z_m in load.corners_m():
-            ship = self._ship._varied(load.factor(case), (x_m, y_m, z_m))
-            over = crane.shifted(weighed, x_m, y_m) if pose.hook_t > load.rigging_t else weighed
-            attitudes.append([float(angle) for angle in ship.floating(contents_t, over)[:2]])
-            found.append(self._checks(ship.limits(contents_t, over)))
-        heel_deg, trim_deg = ((min(each), max(each)) for each in zip(*attitudes, strict=True))
-        worst = (
-            min(same, key=lambda check: check.margin or 0) for same in zip(*found, strict=True)
-        )
-        return WeightChecks(weighed.hook_t, heel_deg, trim_deg, tuple(worst))
-
-    def _checks(self, limits: list[Limit]) -> tuple[Check, ...]:
-        worst: dict[str, Limit] = {}
-        for limit in limits:
-            if limit.name not in worst or _usage(limit) > _usage(worst[limit.name]):
-                worst[limit.name] = limit
-        return tuple(
-            worst[name].check()
-            if name in worst
-            else Check(name, unit, None, None, None, "not checked", self._lacks[name])
-            for name, unit in self._units.items()
-        )
+        way = Way(self._ship, pose, pose, (), [Variant(case, each) for each in self._corners])
+        at = way.floating(contents_t, contents_t)
+        heel_deg, trim_deg = ((float(each.min()), float(each.max())) for each in at[:2])
+        hook_t = self._ship._load.static_t(pose.hook_t, case)
+        return WeightChecks(hook_t, heel_deg, trim_deg, way.checks(contents_t, contents_t))
 
     def righting(self, contents_t: Floats, pose: Pose) -> GzCurve | None:
         """Towards the weaker side, with free surfaces and every heeling weight. None if unknown."""
@@ -128,7 +101,7 @@ class Stability:
         return GzCurve(HEEL_DEG[shown], curves.gz_m[side, shown])
 
     def girder(self, contents_t: Floats, pose: Pose) -> GirderLoads | None:
-        ship, vessel = self._ship, self._ship.vessel
+        ship, vessel = self._ship, self._ship._analyses.vessel
         if lacking_data(vessel):
             return None
         girder, moments = ship._analyses.girder, ship._moments(contents_t, pose)
@@ -136,12 +109,9 @@ class Stability:
         if not limits and (most := vessel.limits.max_bending_t_m):
             x_m = vessel.length_m / 2
             limits = (StrengthLimit(x_m=x_m, max_hogging_t_m=most, max_sagging_t_m=most),)
-        shear_t, bending_t_m = girder.loads(contents_t, pose, moments, ship.deck_loads(pose))
+        dry = girder.dry(pose, ship.deck_loads(pose))
+        shear_t, bending_t_m = girder.loads(contents_t, dry, moments)
         return GirderLoads(girder.stations_m, shear_t, bending_t_m, limits)
-
-
-def _usage(limit: Limit) -> float:
-    return float(limit.value / limit.bound)
 
 
 def gz_curve(
@@ -152,8 +122,9 @@ def gz_curve(
     *,
     tcg_m: float = 0.0,
     density_t_m3: float = 1.025,
+    side: Literal["port", "starboard"] = "port",
 ) -> GzCurve:
-    """The righting lever to port at every degree up to 60. Raises InputError.
+    """The righting lever to that side at every degree up to 60. Raises InputError.
 
     With a hull mesh the ship is free to trim. Otherwise the levers are the cross curves', which
     may end sooner, and depend on `lcg_m` only where they are given at several trims.
@@ -165,11 +136,12 @@ def gz_curve(
             f"an LCG of {lcg_m:g} m is outside the middle half of a hull of {vessel.length_m:g} m; "
             "measure it forward from the transom"
         )
+    way = {"port": 1, "starboard": -1}[side]
     volume_m3, heel_deg = displacement_t / density_t_m3, HEEL_DEG[LAST_DEG:]
     if vessel.hull:
         mesh = mesh_of(vessel.hull)
         least_m3, most_m3 = 0.01 * mesh.volume_m3, 0.99 * mesh.volume_m3
-    elif (curves := CrossCurves(vessel)).known:
+    elif (curves := CrossCurves(vessel, density_t_m3)).known:
         least_m3, most_m3 = curves.volume_range_m3
     else:
         raise InputError(f"{vessel.name}: a GZ curve needs a hull mesh or cross curves")
@@ -180,12 +152,10 @@ def gz_curve(
             f"({least_m3 * density_t_m3:,.0f} to {most_m3 * density_t_m3:,.0f} t)"
         )
     if vessel.hull:
-        return GzCurve(
-            heel_deg, mesh.heeled(volume_m3, np.array([lcg_m, tcg_m, kg_m]), heel_deg)[0]
-        )
+        gz_m, _ = mesh.heeled(volume_m3, np.array([lcg_m, tcg_m, kg_m]), way * heel_deg)
+        return GzCurve(heel_deg, way * gz_m)
     heel_deg = heel_deg[heel_deg <= min(curve.heel_deg[-1] for curve in vessel.cross_curves)]
     moments = displacement_t * np.array([1, lcg_m, tcg_m, kg_m, 0, 0])
-    trim_deg = Hydrostatics(vessel, density_t_m3).equilibrium(moments, CALM).trim_deg
-    kn_m = curves.at(np.array(volume_m3), trim_deg)[LAST_DEG : LAST_DEG + len(heel_deg)]
+    kn_m = curves.at(moments)[LAST_DEG : LAST_DEG + len(heel_deg)]
     heel_rad = np.radians(heel_deg)
-    return GzCurve(heel_deg, kn_m - kg_m * np.sin(heel_rad) - tcg_m * np.cos(heel_rad))
+    return GzCurve(heel_deg, kn_m - kg_m * np.sin(heel_rad) - way * tcg_m * np.cos(heel_rad))

@@ -71,23 +71,25 @@ class Girder:
         self._masses_t, self._moments_t_m = strips_t.sum(axis=1)[kept], (strips_t @ x_m)[kept]
         self._level, self._per_trim_t_m = (strips_t @ even)[kept], (wedges @ even)[kept]
 
-    def loads(
-        self, contents_t: Floats, pose: Pose, moments: Floats, deck: Sequence[DeckLoad] = ()
-    ) -> tuple[Floats, Floats]:
-        """Shear (t) and bending (t·m), stations last. `moments` are the whole loading's."""
-        loads = self._fixed + contents_t @ self._per_tank_t
-        if self._shifts:
-            offsets_m = self._tanks.lcg_m(contents_t) - self._middles_m
-            loads += (contents_t * offsets_m) @ self._per_tank_t_m
+    def dry(self, pose: Pose, deck: Sequence[DeckLoad]) -> Floats:
+        """Shear, then bending, from all the weights but the ballast."""
+        # The boom hands its load to the hull at the pedestal, as a force and a couple.
+        parts = self._crane.masses(pose)
+        loads: Floats = self._fixed + sum(t for t, *_ in parts) * self._per_crane_t
+        loads += sum(t * (x - self._crane.x_m) for t, x, *_ in parts) * self._per_crane_t_m
         for load in deck:
             place = load.x_m - load.length_m / 2, load.x_m + load.length_m / 2
             if place not in self._per_deck_t:
                 self._per_deck_t[place] = _spread(np.array([place]), self.stations_m)[0][0]
             loads += load.mass_t * self._per_deck_t[place]
-        # The boom hands its load to the hull at the pedestal, as a force and a couple.
-        parts = self._crane.masses(pose)
-        loads += sum(t for t, *_ in parts) * self._per_crane_t
-        loads += sum(t * (x - self._crane.x_m) for t, x, *_ in parts) * self._per_crane_t_m
+        return loads
+
+    def loads(self, contents_t: Floats, dry: Floats, moments: Floats) -> tuple[Floats, Floats]:
+        """Shear (t) and bending (t·m), stations last. `moments` are the whole loading's."""
+        loads = dry + contents_t @ self._per_tank_t
+        if self._shifts:
+            offsets_m = self._tanks.lcg_m(contents_t) - self._middles_m
+            loads += (contents_t * offsets_m) @ self._per_tank_t_m
         mass_t, keys_t = moments[..., 0], self._masses_t
         low = np.searchsorted(keys_t[1:-1], mass_t)
         share = ((mass_t - keys_t[low]) / (keys_t[low + 1] - keys_t[low]))[..., None]

@@ -6,14 +6,18 @@ from functools import cached_property
 
 import numpy as np
 
-from ballast_core._hull import CALM, Floating, Hydrostatics
-from ballast_core._model import Criterion, Floats, Pose, Scenario
+from ballast_core._hull import Floating, mesh_of
+from ballast_core._model import Criterion, Floats, Scenario
 from ballast_core._stability import _weather
 from ballast_core._stability._bounds import pivots_m
-from ballast_core._stability._cross_curves import LAST_DEG, CrossCurves
+from ballast_core._stability._cross_curves import CrossCurves
 from ballast_core._stability._deck import deck_points_m
+from ballast_core._stability._heeled import LAST_DEG
 from ballast_core._stability._limit import Limit
 from ballast_core._stability._righting import Curves, LossOfLoad
+from ballast_core._stability._stances import Stances
+
+WIND = "heel in the stated wind"
 
 _WITHOUT_CURVES = (
     "crane_heel_deg",
@@ -26,6 +30,8 @@ _IN_WIND = ("wind_heel_deg", "wind_area_ratio", "weather_area_ratio")
 _RAD = math.pi / 180
 # Under a steady wind the ship may use this share of the heel that wets its deck (IS Code A 2.3).
 _WIND_DECK_SHARE = 0.8
+# And at most this heel, by the same clause.
+_WIND_HEEL_DEG = 16.0
 
 
 def unit_of(criterion: Criterion) -> str:
@@ -33,14 +39,26 @@ def unit_of(criterion: Criterion) -> str:
     return {"deg": "°", "m": "m", "rad": "m·rad", "ratio": ""}[ending]
 
 
+def needs_curves(criterion: Criterion) -> bool:
+    return criterion.quantity not in _WITHOUT_CURVES
+
+
+def needs_wind(criterion: Criterion) -> bool:
+    return criterion.quantity in _IN_WIND
+
+
 class Lifting:
     def __init__(self, scenario: Scenario) -> None:
         vessel, density_t_m3 = scenario.vessel, scenario.water_density_t_m3
-        self.scenario, self.cross_curves = scenario, CrossCurves(vessel)
+        self.scenario, self.cross_curves = scenario, CrossCurves(vessel, density_t_m3)
+        self.wind = _weather.Wind(scenario)
         table, target = vessel.level_hydrostatics, scenario.target
         draughts_m = [row.draught_m for row in table]
         edge_x_m, self.edge_y_m, self.edge_z_m = deck_points_m(vessel, target.draught_m).T.copy()
         self.edge_x_m = edge_x_m - np.interp(target.draught_m, *pivots_m(vessel))
+        if vessel.hull and not (mesh := mesh_of(vessel.hull)).symmetric:
+            keel = mesh.even_keel  # it heels about the centre of its waterplane
+            self.edge_y_m -= np.interp(target.draught_m, keel.draughts_m, keel.tcf_m)
         targets = [target, *(move.target.over(target) for move in scenario.moves if move.target)]
         band_m = [
             min(each.draught_m - each.draught_tolerance_m for each in targets),
@@ -54,14 +72,19 @@ class Lifting:
         }
         self._criteria = [each for each in scenario.criteria if each.name not in self.unchecked]
         self._volumes_m3 = volumes_m3
-        self._hydrostatics = (
-            Hydrostatics(vessel, density_t_m3) if self.cross_curves.by_trim else None
-        )
+        self._in_wind = bool(scenario.max_wind_m_s) and self.wind.known
+        if scenario.max_wind_m_s and not self.wind.known:
+            self.unchecked[WIND] = self.wind.lack
 
-    def prepare(self) -> None:
-        """Heel the mesh for the lift's displacements now, so that no tick has to."""
-        if any(each.quantity not in _WITHOUT_CURVES for each in self._criteria):
-            self.cross_curves.at(self._volumes_m3)
+    def prepare(self, trims_deg: Floats) -> None:
+        """Heel the mesh for the lift's displacements and these trims, so that no tick has to."""
+        vessel, curves = self.scenario.vessel, self.cross_curves
+        if any(map(needs_curves, self._criteria)):
+            table = np.array([(r.displacement_t, r.draught_m) for r in vessel.level_hydrostatics])
+            draughts_m = np.interp(self._volumes_m3 * vessel.table_density_t_m3, *table.T)
+            curves.prepare(self._volumes_m3, draughts_m, trims_deg)
+        elif curves.hull:
+            curves.hull.prepare(self._volumes_m3, trims_deg, curves=False)
 
     def _lack(self, criterion: Criterion, volumes_m3: Floats) -> str | None:
         quantity, vessel = criterion.quantity, self.scenario.vessel
@@ -84,17 +107,15 @@ class Lifting:
 
     def curves(self, moments: Floats) -> Curves:
         """GZ = KN − KG·sin(heel) − TCG·cos(heel), with the free surfaces in KG."""
-        volume_m3, trim_deg = moments[..., 0] / self.scenario.water_density_t_m3, None
-        if self._hydrostatics:
-            trim_deg = self._hydrostatics.equilibrium(moments, CALM).trim_deg
-        return Curves.of(self.cross_curves.at(volume_m3, trim_deg), moments)
+        return Curves.of(self.cross_curves.at(moments), moments)
 
     def limits(
-        self, moments: Floats, at: Floating, pose: Pose, bare: Callable[[], Floats]
+        self, moments: Floats, at: Floating, stances: Stances, bare: Callable[[], Floats]
     ) -> list[Limit]:
         """`bare` gives the moments without the hook load."""
-        condition = _Condition(self, moments, at, pose, bare)
-        return [condition.limit(criterion) for criterion in self._criteria]
+        condition = _Condition(self, moments, at, stances, bare)
+        limits = [condition.in_stated_wind()] if self._in_wind else []
+        return limits + [condition.limit(criterion) for criterion in self._criteria]
 
 
 class _Condition:
@@ -105,11 +126,11 @@ class _Condition:
         lifting: Lifting,
         moments: Floats,
         at: Floating,
-        pose: Pose,
+        stances: Stances,
         bare: Callable[[], Floats],
     ) -> None:
         self._lifting, self._scenario = lifting, lifting.scenario
-        self._moments, self._at, self._pose, self._bare = moments, at, pose, bare
+        self._moments, self._at, self._stances, self._bare = moments, at, stances, bare
 
     @cached_property
     def _curves(self) -> Curves:
@@ -141,6 +162,16 @@ class _Condition:
         if criterion.quantity.startswith("loss_"):
             return self._after_loss(criterion)
         return self._of_curve(criterion)
+
+    def in_stated_wind(self) -> Limit:
+        """With the lift's limiting wind towards the low side, tan(heel) gains lever / GM."""
+        at, scenario = self._at, self._scenario
+        wind_pa = _weather.pressure_pa(scenario.max_wind_m_s or 0.0)
+        lever_m = self._lifting.wind.lever_m(at, self._stances, wind_pa)
+        lever_m += np.abs(np.tan(at.heel_deg * _RAD) * at.gmt_m)
+        most_deg = min(scenario.vessel.crane.max_heel_deg or math.inf, _WIND_HEEL_DEG)
+        bound_deg = np.minimum(_WIND_DECK_SHARE * self._deck_deg, most_deg)
+        return Limit(WIND, "°", np.arctan2(lever_m, at.gmt_m) / _RAD, bound_deg, at_least=False)
 
     def _of_position(self, criterion: Criterion) -> Limit:
         name, quantity, bound = criterion.name, criterion.quantity, criterion.limit or 0.0
@@ -176,7 +207,7 @@ class _Condition:
     def _in_wind(self, criterion: Criterion) -> Limit:
         scenario, curves = self._scenario, self._curves
         wind_pa = criterion.wind_pa or _weather.pressure_pa(scenario.max_wind_m_s or 0.0)
-        lever_m = _weather.wind_lever_m(scenario, self._at, self._pose, wind_pa)
+        lever_m = self._lifting.wind.lever_m(self._at, self._stances, wind_pa)
         steady, note = curves.less(lever_m), ""
         heel_deg = steady.rest_beyond_deg(curves.rest_deg)
         if criterion.quantity == "wind_heel_deg":

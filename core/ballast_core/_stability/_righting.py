@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ballast_core._model import Floats
-from ballast_core._stability._cross_curves import HEEL_DEG, LAST_DEG
+from ballast_core._stability._heeled import HEEL_DEG, LAST_DEG
 
 _SIN, _COS = np.sin(np.radians(HEEL_DEG)), np.cos(np.radians(HEEL_DEG))
 _RAD = math.pi / 180

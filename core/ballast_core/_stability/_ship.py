@@ -1,6 +1,7 @@
 """A loaded vessel afloat, for one condition or a whole population."""
 
 import copy
+import math
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from operator import add
@@ -9,12 +10,26 @@ from typing import Self
 import numpy as np
 
 from ballast_core._hull import CALM, Disturbance, Floating, Hydrostatics, Tanks
-from ballast_core._model import Boom, DeckLoad, Floats, PlantErrors, Pose, Scenario, Vessel, Weight
+from ballast_core._model import (
+    Boom,
+    DeckLoad,
+    Floats,
+    Load,
+    PlantErrors,
+    Pose,
+    Scenario,
+    Vessel,
+    Weight,
+    WeightCase,
+)
 from ballast_core._stability._bounds import Bounds
+from ballast_core._stability._coverage import Coverage
+from ballast_core._stability._cross_curves import heeled_hull
 from ballast_core._stability._girder import Girder, peaks_m
-from ballast_core._stability._lifting import Lifting
-from ballast_core._stability._limit import Limit
-from ballast_core._stability._strength import Strength
+from ballast_core._stability._lifting import WIND, Lifting, unit_of
+from ballast_core._stability._limit import Check, Limit
+from ballast_core._stability._stances import Stances, bare, dry
+from ballast_core._stability._strength import BENDING, MIDSHIP, SHEAR, Strength
 
 
 class _Analyses:
@@ -22,7 +37,10 @@ class _Analyses:
 
     def __init__(self, scenario: Scenario, vessel: Vessel, tanks: Tanks) -> None:
         self._scenario, self._places = scenario, scenario.stowage().places
-        self._hull = vessel, tanks, scenario.water_density_t_m3
+        harbour = scenario.strength_limits == "harbour"
+        self.vessel = vessel.in_harbour() if harbour else vessel
+        self._hull = self.vessel, tanks, scenario.water_density_t_m3
+        self.bounds = Bounds(scenario)
 
     @cached_property
     def strength(self) -> Strength:
@@ -31,15 +49,31 @@ class _Analyses:
     @cached_property
     def girder(self) -> Girder:
         """At stations close enough to draw."""
-        vessel = self._hull[0]
+        vessel = self.vessel
         even_m = np.linspace(0, vessel.length_m, 201)
         return Girder(*self._hull, np.union1d(even_m, peaks_m(vessel, self._places)))
 
     @cached_property
     def lifting(self) -> Lifting:
-        lifting = Lifting(self._scenario)
-        lifting.prepare()
-        return lifting
+        return Lifting(self._scenario)
+
+    @cached_property
+    def coverage(self) -> Coverage:
+        return Coverage(self._scenario, self.bounds, self.lifting)
+
+    @cached_property
+    def unmade(self) -> dict[str, Check]:
+        """Every check in its order, as it reads while its data are lacking."""
+        scenario = self._scenario
+        units = {"GMt": "m", "GMl": "m", "KG": "m", **self.bounds.units}
+        units |= {MIDSHIP: "t·m", SHEAR: "t", BENDING: "t·m"}
+        units |= {WIND: "°"} if scenario.max_wind_m_s else {}
+        units |= {criterion.name: unit_of(criterion) for criterion in scenario.criteria}
+        lacks = {"KG": "no limit is given"} | self.strength.unchecked | self.lifting.unchecked
+        return {
+            name: Check(name, unit, None, None, None, "not checked", lacks.get(name, ""))
+            for name, unit in units.items()
+        }
 
 
 def _loaded(scenario: Scenario, errors: PlantErrors) -> tuple[Vessel, list[float]]:
@@ -103,9 +137,15 @@ class Ship:
     ) -> None:
         self._errors = errors = errors or PlantErrors()
         self.vessel = vessel = scenario.vessel
-        self.density_t_m3 = scenario.water_density_t_m3
-        self.tanks = tanks = Tanks(vessel.tanks, self.density_t_m3, vessel.limits.full_above)
-        rules, names = scenario.ballasting, tanks.names
+        rules, sea_t_m3 = scenario.ballasting, scenario.water_density_t_m3
+        self.density_t_m3 = scenario.ballast_t_m3
+        """Of the ballast."""
+        # Water that is taken in may differ. Denser, it has more free surface; lighter, more volume.
+        taken_in = sea_t_m3 / self.density_t_m3 if rules.sea_exchange else 1.0
+        self.tanks = tanks = Tanks(
+            vessel.tanks, self.density_t_m3, vessel.limits.full_above, max(taken_in, 1.0)
+        )
+        names = tanks.names
         stated_t = [scenario.ballast_t.get(name, 0.0) for name in names]
         self.start_t: Floats = np.clip(stated_t, tanks.residual_t, tanks.capacity_t)
         least = [rules.min_fill.get(name, 0.0) for name in names]
@@ -114,14 +154,21 @@ class Ship:
         if vessel.pipework:  # its pumps lose suction before a tank is empty
             suction_t = tanks.contents_t(tanks.bottom_m + vessel.pipework.suction_m)
             self.least_t = np.maximum(self.least_t, suction_t)
-        self.most_t: Floats = np.maximum(tanks.capacity_t * most, self.least_t)
+        self.most_t: Floats = np.maximum(tanks.capacity_t * most * min(taken_in, 1.0), self.least_t)
         true, self._fixed = _loaded(scenario, errors)
         self._analyses = _Analyses(scenario, true, tanks)
-        self._bounds, self._boom = Bounds(scenario), Boom(vessel.crane)
+        self._bounds, self._boom = self._analyses.bounds, Boom(vessel.crane)
         self._stowage, self._rigging_t = scenario.stowage(), scenario.load.rigging_t
+        self._scenario, self._loads = scenario, scenario.loads()
+        self._own_loads = any(move.load for move in scenario.moves)
+        self._heaviest_of: dict[Load, float] = {}
+        for load, pose in zip(self._loads, scenario.waypoints(), strict=True):
+            self._heaviest_of[load] = max(self._heaviest_of.get(load, 0.0), pose.hook_t)
+        # Tables at several trims know KMT there. A table for an even keel needs the mesh.
+        self._heeled = heeled_hull(vessel) if len(vessel.hydrostatics_by_trim()) == 1 else None
         self._during: dict[int, Self] = {}
         self._stow(0, {})
-        self._hydrostatics = Hydrostatics(vessel, self.density_t_m3, published_kg=published_kg)
+        self._hydrostatics = Hydrostatics(vessel, sea_t_m3, published_kg=published_kg)
         self.draught_range_m = self._hydrostatics.draught_range_m
         self.displacement_range_t = self._hydrostatics.mass_range_t
 
@@ -130,9 +177,10 @@ class Ship:
 
         In a move on deck, the deck bears what the hook does not, so the ship's mass is the same
         at any hook load. `weighed_t` gives the measured hook load at the end of earlier moves, by
-        their numbers, in place of the declared one. A lift with no deck loads has one ship.
+        their numbers, in place of the declared one. A lift with no deck loads, and no load with
+        keys of its own, has one ship.
         """
-        if not self._stowage.places:
+        if not (self._stowage.places or self._own_loads):
             return self
         if not weighed_t and move in self._during:
             return self._during[move]
@@ -142,6 +190,8 @@ class Ship:
 
     def _stow(self, move: int, weighed_t: Mapping[int, float]) -> None:
         factor = self._errors.hook_factor
+        self._load = self._loads[min(move, len(self._loads) - 1)]
+        self._heaviest_t = self._heaviest_of[self._load]
         borne_t, hook_t = self._stowage.before(move, {k: t / factor for k, t in weighed_t.items()})
         self._hook_before_t, self._in_hand = hook_t * factor, self._stowage.place_of.get(move)
         self._deck = [
@@ -199,16 +249,29 @@ class Ship:
         """On the centreline: at the transom, amidships and at the bow."""
         return self._bounds.draughts_m(at)
 
-    def _varied(self, factor: float, offset_m: tuple[float, float, float]) -> Self:
-        """With each deck load this much heavier and shifted, for poses that carry it so."""
-        ship, (x_m, y_m, z_m) = copy.copy(self), offset_m
-        ship._bounds = self._bounds.weighed()
-        ship._hook_before_t += max(self._hook_before_t - self._rigging_t, 0.0) * (factor - 1)
-        ship._deck = [
-            DeckLoad(name, mass_t * factor, x + x_m, y + y_m, z + z_m, length_m)
-            for name, mass_t, x, y, z, length_m in self._deck
-        ]
+    def _varied(self, case: WeightCase, corner: Sequence[int]) -> Self:
+        """With every load at that weight, and its centre at that corner of its envelope.
+
+        `corner` has a sign for x, y and z. Its poses must come from `_hanging`.
+        """
+        ship, load = copy.copy(self), self._load
+        # The weight is now the true one, so no contingency is added to it.
+        ship._load, ship._heaviest_t = load.model_copy(update={"contingency_factor": 1.0}), math.inf
+        ship._hook_before_t = load.static_t(self._hook_before_t, case)
+        owners = {index: self._loads[move] for move, index in self._stowage.place_of.items()}
+        ship._deck = []
+        for index, (name, mass_t, *centre_m, length_m) in enumerate(self._deck):
+            own = load if index == self._in_hand else owners[index]
+            x_m, y_m, z_m = map(add, centre_m, own.offset_m(corner))
+            ship._deck.append(DeckLoad(name, mass_t * own.factor(case), x_m, y_m, z_m, length_m))
         return ship
+
+    def _hanging(self, pose: Pose, case: WeightCase, corner: Sequence[int]) -> Pose:
+        """A load whose centre is off takes the hook with it, since it hangs under the hook."""
+        if pose.hook_t <= self._rigging_t:
+            return pose
+        weighed = Pose(pose.slew_deg, pose.radius_m, self._load.static_t(pose.hook_t, case))
+        return self.vessel.crane.shifted(weighed, *self._load.offset_m(corner)[:2])
 
     def settle(self, moments: Floats, disturbance: Disturbance = CALM) -> Floating:
         """Another name for `equilibrium`."""
@@ -230,26 +293,77 @@ class Ship:
 
     def midship_bending_t_m(self, contents_t: Floats, pose: Pose) -> Floats | None:
         """Positive when hogging. None if the vessel has neither a hull mesh nor sections."""
-        moments, deck = self._moments(contents_t, pose), self.deck_loads(pose)
-        return self._analyses.strength.midship_t_m(contents_t, pose, moments, deck)
+        stances, moments = Stances([(self, pose)], single=True), self._moments(contents_t, pose)
+        return self._analyses.strength.midship_t_m(contents_t, stances, moments)
 
     def limits(self, contents_t: Floats, pose: Pose, count: int | None = None) -> list[Limit]:
         """Every stability and strength limit for which there are data, in a fixed order.
 
         With a `count`, the list may end after that many: the later ones take longest.
         """
-        ballast = self.tanks.moments(contents_t)
-        moments = self._raised(self.dry_moments(pose) + ballast)
-        at = self._hydrostatics.equilibrium(moments, CALM)
-        limits = self._bounds.limits(at, pose)
+        stances = Stances([(self, pose)], single=True)
+        return self._limits(contents_t, self.tanks.moments(contents_t), stances, count)
+
+    def _limits(
+        self, contents_t: Floats, ballast: Floats, stances: Stances, count: int | None = None
+    ) -> list[Limit]:
+        """`ballast` has the moments of `contents_t`, with the free surfaces that are to count."""
+        moments = self._raised(stances.each(dry) + ballast)
+        at = self._trimmed(self._hydrostatics.equilibrium(moments, CALM), moments)
+        limits = self._bounds.limits(at, stances)
         if count is None or count > len(limits):
-            limits += self._analyses.strength.limits(
-                contents_t, pose, moments, self.deck_loads(pose)
-            )
+            limits += self._analyses.strength.limits(contents_t, stances, moments)
         if count is None or count > len(limits):
-            # What hangs on the hook is lost overboard; what the deck bears stays.
-            bare = pose._replace(hook_t=0.0)
             limits += self._analyses.lifting.limits(
-                moments, at, pose, lambda: self._raised(self.dry_sums(bare, pose) + ballast)
+                moments, at, stances, lambda: self._raised(stances.each(bare) + ballast)
             )
         return limits
+
+    def _trimmed(self, at: Floating, moments: Floats) -> Floating:
+        """With the GM that the mesh loses by its trim. What it gains is not counted."""
+        if self._heeled is None:
+            return at
+        volume_m3 = at.displacement_t / self._scenario.water_density_t_m3
+        gain_m = self._heeled.kmt_gain_m(volume_m3, self._heeled.trim_deg(volume_m3, moments))
+        if gain_m.min() >= 0:
+            return at
+        gmt_m, lever_m = (
+            at.gmt_m + np.minimum(gain_m, 0),
+            np.tan(np.radians(at.heel_deg)) * at.gmt_m,
+        )
+        return at._replace(gmt_m=gmt_m, heel_deg=np.degrees(np.arctan2(lever_m, gmt_m)))
+
+    def _afloat(self, ballast: Floats, stances: Stances) -> Floating:
+        return self.equilibrium(stances.each(dry) + ballast)
+
+    def _verdicts(
+        self, checks: Mapping[str, Check], ballast: Floats, stances: Stances
+    ) -> tuple[Check, ...]:
+        """Every check in its order. One that passed beyond a table's end was not checked."""
+        gaps = self._analyses.coverage.gaps(
+            self._afloat(ballast, stances), lambda: self.equilibrium(stances.each(bare) + ballast)
+        )
+        found = []
+        for name, unmade in self._analyses.unmade.items():
+            check = checks.get(name, unmade)
+            if name in gaps and check.status == "passed":
+                check = unmade._replace(note=gaps[name])
+            found.append(check)
+        return tuple(found)
+
+    def _prepare(self) -> None:
+        """Work out now what the lift's limits need of the hull, so that no tick has to."""
+        scenario, trims_deg = self._scenario, []
+        for pose, move, target, _ in [
+            (scenario.start, 0, scenario.target, None),
+            *scenario.stages(),
+        ]:
+            ship, ballast = self.during(move), self.tanks.moments(self.start_t)
+            laden, light = (
+                ship.equilibrium(ballast + sums(ship, pose)).trim_deg for sums in (dry, bare)
+            )
+            for way in (-1, 1):
+                edge_deg = target.trim_deg + way * target.trim_tolerance_deg
+                trims_deg += [edge_deg, edge_deg + light - laden]
+        self._analyses.lifting.prepare(np.array(trims_deg))
+        self.limits(self.start_t, scenario.start)

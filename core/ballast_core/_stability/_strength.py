@@ -8,6 +8,7 @@ from ballast_core._hull import Tanks
 from ballast_core._model import DeckLoad, Floats, Pose, Vessel
 from ballast_core._stability._girder import Girder, lacking_data, peaks_m
 from ballast_core._stability._limit import Limit
+from ballast_core._stability._stances import Laden, Stances
 
 MIDSHIP, SHEAR, BENDING = "midship bending", "shear force", "bending moment"
 
@@ -54,19 +55,20 @@ class Strength:
             if not any(bound[0] == name for bound in self._bounds)
         }
 
-    def midship_t_m(
-        self, contents_t: Floats, pose: Pose, moments: Floats, deck: Sequence[DeckLoad]
-    ) -> Floats | None:
+    def _dry(self, ship: Laden, pose: Pose) -> Floats | None:
+        return self._girder.dry(pose, ship.deck_loads(pose)) if self._girder else None
+
+    def midship_t_m(self, contents_t: Floats, stances: Stances, moments: Floats) -> Floats | None:
         if self._girder is None:
             return None
-        return self._girder.loads(contents_t, pose, moments, deck)[1][..., self._midship]
+        bending_t_m = self._girder.loads(contents_t, stances.each(self._dry), moments)[1]
+        return bending_t_m[..., self._midship]
 
-    def limits(
-        self, contents_t: Floats, pose: Pose, moments: Floats, deck: Sequence[DeckLoad]
-    ) -> list[Limit]:
+    def limits(self, contents_t: Floats, stances: Stances, moments: Floats) -> list[Limit]:
         if self._girder is None or not self._bounds:
             return []
-        loads = np.concatenate(self._girder.loads(contents_t, pose, moments, deck), axis=-1)
+        both = self._girder.loads(contents_t, stances.each(self._dry), moments)
+        loads = np.concatenate(both, axis=-1)
         values = loads.take(self._columns, axis=-1) * self._signs
         return [
             Limit(name, unit, values[..., k], bound, False, where)

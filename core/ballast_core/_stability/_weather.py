@@ -4,6 +4,7 @@ import numpy as np
 
 from ballast_core._hull import Floating
 from ballast_core._model import Floats, Pose, Scenario
+from ballast_core._stability._stances import Laden, Stances
 
 GUST_FACTOR = 1.5
 # The roll formula was fitted to ships narrower than this many draughts.
@@ -13,6 +14,9 @@ _GRAVITY_M_S2 = 9.81
 # 504 Pa, the Code's pressure, is that of a wind of 26 m/s on a ship's side.
 _PA_PER_M2_S2 = 504 / 26**2
 _SHARP_BILGE_K = 0.7
+# An empty hook's reading wanders by this share of the crane's largest load. A load that is
+# lighter still counts from the second share of its own weight.
+_HOOK_NOISE_SHARE, _LIGHT_SHARE = 0.01, 0.25
 # The Code's tables 2.3.4-1 to -4.
 _X1_BY_B_OVER_D = (
     (2.4, 2.5, 2.6, 2.7, 2.8, 2.9, 3.0, 3.1, 3.2, 3.4, 3.5),
@@ -27,22 +31,41 @@ def pressure_pa(wind_m_s: float) -> float:
     return _PA_PER_M2_S2 * wind_m_s**2
 
 
-def wind_lever_m(scenario: Scenario, at: Floating, pose: Pose, wind_pa: float) -> Floats:
-    """P·A·Z / (1000·g·Δ), the same at every heel, with Z measured from half the draught.
+class Wind:
+    """The areas that the wind presses on. A load on the hook adds its own, at the boom tip."""
 
-    A load on the hook adds its own area, at the boom tip.
-    """
-    vessel, load = scenario.vessel, scenario.load
-    draughts_m, areas_m2, centres_m = np.array(
-        [(row.draught_m, row.area_m2, row.centre_m) for row in vessel.windage]
-    ).T
-    arm_m = np.interp(at.draught_m, draughts_m, centres_m) - at.draught_m / 2
-    moment_m3 = np.interp(at.draught_m, draughts_m, areas_m2) * arm_m
-    # An empty hook's reading wanders a little about the rigging's weight.
-    if pose.hook_t > load.rigging_t + 0.01 * vessel.crane.load_chart[0].swl_t:
-        moment_m3 += load.windage_m2 * (vessel.crane.chart_at(pose.radius_m)[1] - at.draught_m / 2)
-    lever_m: Floats = wind_pa * moment_m3 / (1000 * _GRAVITY_M_S2 * at.displacement_t)
-    return lever_m
+    def __init__(self, scenario: Scenario) -> None:
+        vessel = scenario.vessel
+        self._crane, rigging_t = vessel.crane, scenario.load.rigging_t
+        self._table = np.array([(r.draught_m, r.area_m2, r.centre_m) for r in vessel.windage]).T
+        hanging = [
+            (load, pose.hook_t - rigging_t)
+            for load, pose in zip(scenario.loads(), scenario.waypoints(), strict=True)
+            if pose.hook_t > rigging_t
+        ]
+        noise_t = _HOOK_NOISE_SHARE * vessel.crane.load_chart[0].swl_t
+        self._empty_t = rigging_t + min([noise_t, *(t * _LIGHT_SHARE for _, t in hanging)])
+        self.known = bool(vessel.windage) or any(load.windage_m2 for load, _ in hanging)
+        lacking = ["the vessel's windage"] * (not vessel.windage)
+        lacking += ["the load's windage_m2"] * any(not load.windage_m2 for load, _ in hanging)
+        self.lack = f"needs {' and '.join(lacking)}" if lacking else ""
+        """Why the lever is less than the whole, if it is."""
+
+    def _sail(self, ship: Laden, pose: Pose) -> tuple[float, float]:
+        area_m2 = ship._load.windage_m2 * (pose.hook_t > self._empty_t)
+        return area_m2, self._crane.chart_at(pose.radius_m)[1]
+
+    def lever_m(self, at: Floating, stances: Stances, wind_pa: float) -> Floats:
+        """P·A·Z / (1000·g·Δ), the same at every heel, with Z measured from half the draught."""
+        area_m2, tip_m = stances.each(self._sail).T
+        moment_m3 = area_m2 * (tip_m - at.draught_m / 2)
+        if self._table.size:
+            area_m2, centre_m = (
+                np.interp(at.draught_m, self._table[0], c) for c in self._table[1:]
+            )
+            moment_m3 += area_m2 * (centre_m - at.draught_m / 2)
+        lever_m: Floats = wind_pa * moment_m3 / (1000 * _GRAVITY_M_S2 * at.displacement_t)
+        return lever_m
 
 
 def roll_deg(scenario: Scenario, at: Floating) -> Floats:

@@ -8,10 +8,12 @@ from ballast_core._stability import (
     GirderLoads,
     GzCurve,
     Limit,
+    LoadingCondition,
     Ship,
     Stability,
     WeightChecks,
     gz_curve,
+    loading_condition,
 )
 
 __all__ = [
@@ -23,6 +25,7 @@ __all__ = [
     "GirderLoads",
     "GzCurve",
     "Limit",
+    "LoadingCondition",
     "Pose",
     "Scenario",
     "Ship",
@@ -34,4 +37,5 @@ __all__ = [
     "gz_curve",
     "load_scenario",
     "load_vessel",
+    "loading_condition",
 ]

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from ballast_core._stability import as_data, tightness
 from ballast_core.vessel import Check, Scenario
 from ballast_core.wire import Status
 from ballast_simulator._judge._result import CheckRecord, Ending, RunResult, TrueState
@@ -31,10 +32,10 @@ class Judge:
         self._checks: dict[str, tuple[Check, float]] = {}
 
     def note_checks(self, time_s: float, checks: tuple[Check, ...]) -> None:
-        """`checks` are of the true loading. The least margin of each is kept."""
+        """`checks` are of the true loading. The worst of each is kept."""
         for check in checks:
-            least = self._checks[check.name][0].margin if check.name in self._checks else None
-            if least is None or (check.margin is not None and check.margin < least):
+            kept = self._checks.get(check.name)
+            if kept is None or tightness(check) < tightness(kept[0]):
                 self._checks[check.name] = check, time_s
 
     def result(
@@ -49,7 +50,7 @@ class Judge:
         """`counts` are the fields of the result that the plant's own parts keep."""
         tolerance, orders = self.tolerance, (self.crane_orders, self.pump_orders)
         excursions = tolerance.excursions()
-        checks = [CheckRecord(**each._asdict(), time_s=s) for each, s in self._checks.values()]
+        checks = [CheckRecord(**as_data(each), time_s=s) for each, s in self._checks.values()]
         result = RunResult(
             scenario=self._scenario.name,
             controller_run=status.run if status else None,

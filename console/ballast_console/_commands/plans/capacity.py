@@ -41,7 +41,9 @@ def command(
     """Find the heaviest load at each radius and slew. Exits 1 if none can be lifted."""
     from ballast_console._plans._capacity import (
         CapacitySearch,
+        basis,
         check_chart_path,
+        marks_explained,
         show_capacities,
         usual_radii_m,
         write_chart,
@@ -64,17 +66,19 @@ def command(
         if sys.stderr.isatty() and each.slew_deg == slews_deg[-1]:
             say(f"{len(found)} of {len(slews_deg) * len(radii_m)} places searched")
     lacking = [f"Not checked: {name}: {note}" for name, note in search.not_checked.items()]
+    lacking += marks_explained(found)
+    stated = basis(lift, search.not_checked)
     if plot:
         findings = [f"Implausible: {each}" for each in findings_of(lift)]
-        write_chart(lift, found, [*findings, *lacking], plot)
+        write_chart(lift, found, [*findings, *lacking], plot, stated)
         say(f"Wrote {plot}")
     if as_json:
-        result = {"format": 1, "scenario": lift.name, "vessel": lift.vessel.name}
+        result = {"format": 1, "scenario": lift.name, "vessel": lift.vessel.name, "basis": stated}
         capacities = [asdict(each) for each in found]
         show_json(result | {"capacities": capacities, "not_checked": search.not_checked})
     else:
         show_capacities(found)
-        for line in lacking:
+        for line in ("", *stated, *lacking):
             show(line)
     if not any(each.load_t for each in found):
         raise typer.Exit(1)

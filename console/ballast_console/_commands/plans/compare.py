@@ -65,7 +65,9 @@ def command(
         [*comparing.run_planners(lift, numbers, jobs, say)],
         comparing.paper_entries(lift),
     )
-    summaries = [comparing.summarise(lift, each, ours[0].typical) for each in (*ours, *papers)]
+    exact, plans = ours[0].typical, [plan for each in ours for plan in each.found]
+    optimum = exact and comparing.best_of(lift, exact, plans)
+    summaries = [comparing.summarise(lift, each, optimum) for each in (*ours, *papers)]
     write_plot(lift, [*ours, *papers], comparing.table(summaries), plot)
     if as_json:
         found = {"planners": summaries[: len(ours)], "published": summaries[len(ours) :]}

@@ -69,7 +69,8 @@ class PlanFiles:
 
             check_procedure_path(path)
 
-    def write(self, lift: Scenario, plan: LiftPlan) -> None:
+    def write(self, lift: Scenario, plan: LiftPlan) -> list[str]:
+        """Returns each check that the procedure fails, though the plan keeps it."""
         from ballast_console._plans._planning import write_approved, write_sequence
 
         if self.report:
@@ -81,11 +82,12 @@ class PlanFiles:
             for path in self.of_a_whole_plan:
                 stale = "; the file that is there is from an earlier plan" if path.exists() else ""
                 say(f"{path} was not written, since the lift has no plan{stale}")
-            return
+            return []
+        failures = []
         if self.procedure:
             from ballast_console._plans._procedure import write_procedure
 
-            write_procedure(lift, plan, self.procedure, self.stop_work_factor)
+            failures = write_procedure(lift, plan, self.procedure, self.stop_work_factor)
             say(f"Wrote {', '.join(map(str, self.procedure))}")
         if self.csv:
             write_sequence(plan, self.csv)
@@ -93,6 +95,7 @@ class PlanFiles:
         if self.save:
             write_approved(approved := approve(lift, plan), self.save)
             say(f"Wrote {self.save}, for the inputs with fingerprint {approved.fingerprint}")
+        return failures
 
 
 def _trade(*names: str, **keys: Any) -> Any:
@@ -153,7 +156,7 @@ def command(
     loading: Loading,
     as_json: JsonOption = False,
 ) -> None:
-    """Plan the ballast for a lift. Exits 1 if there is no plan.
+    """Plan the ballast for a lift. Exits 1 if there is no plan, or its procedure fails a check.
 
     It uses the full tolerances. A plan to save, sign or choose keeps the controller's margin.
     """
@@ -172,19 +175,21 @@ def command(
     title = f"trade-off {choices.choose}" if plan else plans.heading(lift, settings)
     plan = plan or plan_lift(lift, settings, progress=plans.progress("Step"))
     optimum = plans.optimum_of(lift, settings, plan)
-    warnings = plans.weight_warnings(lift, plan, published=settings.published)
-    files.write(lift, plan)
+    if not plan.refusal:
+        loading.refuse_unchecked(plans.not_checked(plan), as_json=as_json)
+    failures = files.write(lift, plan)
     if as_json:
-        show_json(plans.plan_json(lift, settings, plan, optimum) | listed | {"warnings": warnings})
+        show_json(plans.plan_json(lift, settings, plan, optimum) | listed | {"warnings": []})
     else:
         plans.show_plan(lift, title, plan, optimum)
-    for warning in warnings:
-        say(f"WARNING: {warning}")
     if plan.refusal:
         if as_json:
             say(f"REFUSED: {plan.refusal}")
         if optimum:
             say("The exact planner does find a plan: try --planner exact.")
+        raise typer.Exit(1)
+    if failures:
+        say(f"FAILED: the procedure must not be worked as it stands. {' '.join(failures)}")
         raise typer.Exit(1)
 
 

@@ -10,6 +10,7 @@ from ballast_console._process import say, show, show_json
 
 if TYPE_CHECKING:
     from ballast_controller.planning import LiftPlan
+    from ballast_core._files import CheckedFile
     from ballast_core.vessel import Vessel
 
 
@@ -61,7 +62,7 @@ def command(
         found = {"passed": passed, "findings": findings, "notes": notes, "not_checked": lacking}
         show_json(found | drawn | (_lift_json(plan) if plan else {}))
     else:
-        _show(vessel, plan, findings, notes)
+        _show(checked, plan, findings, notes)
         for each in lacking if strict else ():
             show(f"NOT CHECKED: {each}")
     raise typer.Exit(0 if passed else 1)
@@ -92,8 +93,9 @@ def _draw(vessel: "Vessel", tank_plan: Path, pipe_diagram: Path) -> dict[str, st
 def _lacking(vessel: "Vessel", plan: "LiftPlan | None") -> list[str]:
     """The checks that lack their data. Without a lift, those that any lift would have."""
     if plan:
-        checks = [check for step in (plan.start, *plan.steps) for check in step.checks]
-        return [*dict.fromkeys(f"{c.name}: {c.note}" for c in checks if c.status == "not checked")]
+        from ballast_console._plans._planning import not_checked
+
+        return not_checked(plan)
     limits, rows = vessel.limits, vessel.strength
     given = {
         "KG: no limit is given": limits.max_kg_m or vessel.allowable_kg or vessel.least_gm,
@@ -107,18 +109,26 @@ def _lacking(vessel: "Vessel", plan: "LiftPlan | None") -> list[str]:
 
 
 def _lift_json(plan: "LiftPlan") -> dict[str, Any]:
-    from ballast_console._plans._planning import check_json
+    from ballast_console._plans._planning import tide_json
+    from ballast_core._stability import as_data
 
     steps = [
-        {**step.pose._asdict(), "checks": [check_json(check) for check in step.checks]}
+        {
+            **step.pose._asdict(),
+            "checks": [as_data(check) for check in step.checks],
+            "worst_checks": [as_data(check) for check in step.worst_checks],
+        }
         for step in (plan.start, *plan.steps)
     ]
-    return {"refusal": plan.refusal, "start": steps[0], "steps": steps[1:]}
+    return {"refusal": plan.refusal, "start": steps[0], "steps": steps[1:], **tide_json(plan)}
 
 
-def _show(vessel: "Vessel", plan: "LiftPlan | None", findings: list[str], notes: list[str]) -> None:
-    from ballast_console._plans._planning import show_checks
+def _show(
+    checked: "CheckedFile", plan: "LiftPlan | None", findings: list[str], notes: list[str]
+) -> None:
+    from ballast_console._plans._planning import show_checks, show_tide, verdict
 
+    vessel = checked.vessel
     rows = vessel.level_hydrostatics
     show(
         f"{vessel.name}: {vessel.length_m:.5g} × {vessel.breadth_m:.4g} × {vessel.depth_m:.4g} m, "
@@ -141,7 +151,11 @@ def _show(vessel: "Vessel", plan: "LiftPlan | None", findings: list[str], notes:
             f"draught {start.draught_m:.3f} m\n"
         )
         show_checks(plan)
-        show(f"\nREFUSED: {plan.refusal}" if plan.refusal else "\nThe lift has a plan.")
+        if plan.refusal:
+            show(f"\nREFUSED: {plan.refusal}")
+        else:
+            show(f"\nThe lift has a plan.\nIt passes {verdict([plan])}.")
+        show_tide(checked.scenario, plan)
     for line in (*(f"note: {n}" for n in notes), *(f"IMPLAUSIBLE: {f}" for f in findings)):
         show(line)
     if not findings:

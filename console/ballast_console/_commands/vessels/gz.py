@@ -18,6 +18,7 @@ def command(
     kg_m: Annotated[float, typer.Option(help="Above the keel, with any free-surface rise.")],
     tcg_m: Annotated[float, typer.Option(help="To port.")] = 0.0,
     density_t_m3: Annotated[float, typer.Option(min=0.95, max=1.3, help="Of the sea.")] = 1.025,
+    starboard: Annotated[bool, typer.Option("--starboard", help="Heel her that way.")] = False,
     as_json: JsonOption = False,
     *,
     loading: Loading,
@@ -26,7 +27,15 @@ def command(
     from ballast_core.vessel import gz_curve
 
     ship = loading.vessel(vessel, as_json=as_json)
-    curve = gz_curve(ship, displacement_t, lcg_m, kg_m, tcg_m=tcg_m, density_t_m3=density_t_m3)
+    curve = gz_curve(
+        ship,
+        displacement_t,
+        lcg_m,
+        kg_m,
+        tcg_m=tcg_m,
+        density_t_m3=density_t_m3,
+        side="starboard" if starboard else "port",
+    )
     heel_deg, gz_m = curve.heel_deg.tolist(), (curve.gz_m.round(6) + 0.0).tolist()
     basis = "hull" if ship.hull else "cross curves"
     if as_json:

@@ -2,12 +2,13 @@
 
 import html
 import math
+import textwrap
 from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import Path
 
 from ballast_console._plans._capacity._search import Capacity, LimitedBy
-from ballast_console._plans._capacity._table import LETTERS, tonnes
+from ballast_console._plans._capacity._table import LETTERS, mark, tonnes
 from ballast_console._process import refuse_to_replace, write_ours, xml_text
 from ballast_core import InputError
 from ballast_core._hull import deck_edge_m
@@ -37,9 +38,13 @@ def check_chart_path(path: Path) -> None:
 
 
 def write_chart(
-    scenario: Scenario, found: Sequence[Capacity], warnings: Sequence[str], path: Path
+    scenario: Scenario,
+    found: Sequence[Capacity],
+    warnings: Sequence[str],
+    path: Path,
+    basis: Sequence[str] = (),
 ) -> None:
-    text = _svg(scenario, found, warnings)
+    text = _svg(scenario, found, basis, warnings)
     if path.suffix.lower() != ".svg":
         text = (
             f'<!doctype html><html lang="en"><meta charset="utf-8"><!-- {_MARK} -->'
@@ -49,7 +54,9 @@ def write_chart(
     write_ours(path, text, _MARK, _KIND)
 
 
-def _svg(scenario: Scenario, found: Sequence[Capacity], warnings: Sequence[str]) -> str:
+def _svg(
+    scenario: Scenario, found: Sequence[Capacity], basis: Sequence[str], warnings: Sequence[str]
+) -> str:
     rings = _bands(sorted({each.radius_m for each in found}), 0.2 * found[0].radius_m)
     slews_deg = sorted({each.slew_deg % 360 for each in found})
     around_deg = [slews_deg[-1] - 360, *slews_deg, slews_deg[0] + 360]
@@ -65,7 +72,7 @@ def _svg(scenario: Scenario, found: Sequence[Capacity], warnings: Sequence[str])
             outer - inner >= _FIGURE_ROOM[0]
             and middle * math.radians(2 * half_deg) >= _FIGURE_ROOM[1]
         ):
-            figure = f"{tonnes(each.load_t)}{LETTERS[each.limited_by]}"
+            figure = f"{tonnes(each.load_t)}{mark(each)}{LETTERS[each.limited_by]}"
             figures.append(_text(*_place(each.slew_deg, middle), figure, 'class="figure"'))
     for slew_deg in slews_deg[:: math.ceil(len(slews_deg) / 24)]:
         label = f"{slew_deg - 360 * (slew_deg > 180):g}°"
@@ -74,13 +81,15 @@ def _svg(scenario: Scenario, found: Sequence[Capacity], warnings: Sequence[str])
         at = _place(slews_deg[len(slews_deg) // 3] + half_deg, scale * sum(edges_m) / 2)
         figures.append(_text(*at, f"{radius_m:g} m", 'class="radius"'))
     lines = [
-        warning[first : first + _LINE_CHARACTERS]
-        for warning in warnings
-        for first in range(0, len(warning), _LINE_CHARACTERS)
+        (line, style)
+        for texts, style in ((basis, "basis"), (warnings, "warning"))
+        for text in texts
+        for line in textwrap.wrap(text, _LINE_CHARACTERS)
     ]
     bottom = _CENTRE[1] + _RADIUS + 60
     foot = [
-        _text(20, bottom + 34 + _LINE * k, line, 'class="warning"') for k, line in enumerate(lines)
+        _text(20, bottom + 34 + _LINE * k, line, f'class="{style}"')
+        for k, (line, style) in enumerate(lines)
     ]
     height = bottom + 40 + _LINE * len(lines)
     return "\n".join(
@@ -90,7 +99,8 @@ def _svg(scenario: Scenario, found: Sequence[Capacity], warnings: Sequence[str])
             "<style>text{font:13px system-ui,sans-serif;fill:#1c2733;dominant-baseline:central}"
             ".figure,.axis,.radius{text-anchor:middle;pointer-events:none}.figure{font-weight:600}"
             ".radius{font-size:11px;font-style:italic;stroke:#fff;stroke-width:4;paint-order:stroke}"
-            ".title{font-size:20px;font-weight:600}.warning{fill:#a3200d;font-size:12px}</style>",
+            ".title{font-size:20px;font-weight:600}.basis,.warning{font-size:12px}"
+            ".warning{fill:#a3200d}</style>",
             f'<rect width="{_WIDTH}" height="{height}" fill="#fff"/>',
             _text(
                 20, 28, f"Lifting capacity of {scenario.vessel.name}, in tonnes", 'class="title"'

@@ -26,6 +26,8 @@ _CONFIRMED = 1.02
 # Less than this share of the chart is no load at all.
 _LEAST_SHARE = 1e-3
 _MOST_RADII = 7
+# Enough for the checks to ask what they need of a load, such as its area in the wind.
+_NO_LOAD_T = 1e-3
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,8 @@ class Capacity:
     """The same for the load chart alone."""
     limited_by: LimitedBy
     reason: str
+    not_checked: tuple[str, ...] = ()
+    """The checks that this load takes beyond the end of a table, each with its cause."""
 
 
 def usual_radii_m(scenario: Scenario) -> list[float]:
@@ -73,7 +77,12 @@ class CapacitySearch:
             if load.mass_t
         ]
         vessel = scenario.vessel.model_copy(update={"weights": (*scenario.vessel.weights, *aboard)})
-        self._scenario, self._settings = scenario.model_copy(update={"vessel": vessel}), settings
+        # The chart is of the ship alone, at no berth and for a load of no particular height.
+        load = scenario.load.model_copy(update={"height_m": None})
+        alone: dict[str, object] = {"vessel": vessel, "load": load, "berth": None, "tide": None}
+        if scenario.ballasting.objective == "upright":  # it is slower, and lifts no more
+            alone["ballasting"] = scenario.ballasting.model_copy(update={"objective": "water"})
+        self._scenario, self._settings = scenario.model_copy(update=alone), settings
         self._kinds: dict[str, LimitedBy] = {
             each.name: "loss of load" if each.quantity.startswith("loss_") else "chart"
             for each in scenario.criteria
@@ -81,7 +90,7 @@ class CapacitySearch:
         }
         self._kinds |= dict.fromkeys((CHART, CHART_HEEL, CRANE_TRIM), "chart")
         self._kinds |= dict.fromkeys((MIDSHIP, SHEAR, BENDING), "strength")
-        checks = self._plan(scenario.start._replace(hook_t=0.0)).start.checks
+        checks = self._plan(scenario.start._replace(hook_t=_NO_LOAD_T)).start.checks
         self.not_checked = {c.name: c.note for c in checks if c.status == "not checked"}
         """The checks that lack their data whatever the load, and so limit nothing."""
 
@@ -108,11 +117,18 @@ class CapacitySearch:
         """A `guess_t` below the chart's load only shortens the search."""
         chart_t = self._chart_t(slew_deg, radius_m)
         refused: dict[float, tuple[LimitedBy, str]] = {}
+        gaps: dict[float, tuple[str, ...]] = {}
         good_t = 0.0
 
         def has_plan(load_t: float) -> bool:
-            if found := self._refusal(Pose(slew_deg, radius_m, load_t)):
+            plan = self._plan(Pose(slew_deg, radius_m, load_t))
+            if found := self._refusal(plan):
                 refused[load_t] = found
+            gaps[load_t] = tuple(
+                f"{check.name}: {check.note}"
+                for _, check in plan.tightest()
+                if check.status == "not checked" and check.name not in self.not_checked
+            )
             return not found
 
         trials_t = [guess_t / _NEAR, guess_t * _NEAR] if guess_t else []
@@ -132,10 +148,13 @@ class CapacitySearch:
             else:
                 trial_t = _CONFIRMED * good_t
                 if not bad_t < trial_t < chart_t or any(bad_t < t <= trial_t for t in refused):
-                    return Capacity(slew_deg, radius_m, good_t, chart_t, *refused[bad_t])
+                    limit = *refused[bad_t], gaps.get(good_t, ())
+                    return Capacity(slew_deg, radius_m, good_t, chart_t, *limit)
             if has_plan(trial_t):
                 good_t = trial_t
-        return Capacity(slew_deg, radius_m, chart_t, chart_t, "chart", "the load chart")
+        return Capacity(
+            slew_deg, radius_m, chart_t, chart_t, "chart", "the load chart", gaps.get(chart_t, ())
+        )
 
     def _chart_t(self, slew_deg: float, radius_m: float) -> float:
         """(safe working load ÷ dynamic factor − rigging) ÷ contingency, over the whole envelope."""
@@ -154,8 +173,7 @@ class CapacitySearch:
         lift = {"crane": crane, "moves": (Move(hook_t=pose.hook_t),)}
         return plan_lift(self._scenario.model_copy(update=lift), self._settings)
 
-    def _refusal(self, pose: Pose) -> tuple[LimitedBy, str] | None:
-        plan = self._plan(pose)
+    def _refusal(self, plan: LiftPlan) -> tuple[LimitedBy, str] | None:
         reason = (plan.refusal or "").partition("has no plan: ")[2]
         for check in plan.start.checks:
             kind = self._kinds.get(check.name, "stability")

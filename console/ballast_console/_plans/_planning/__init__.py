@@ -11,19 +11,21 @@ from ballast_console._plans._planning._compare import (
     table,
 )
 from ballast_console._plans._planning._plan import (
-    check_json,
+    best_of,
     heading,
+    not_checked,
     optimum_of,
     plan_json,
     show_checks,
     show_plan,
+    verdict,
 )
 from ballast_console._plans._planning._plot import COMPARISON_PAGE, write_plot
 from ballast_console._plans._planning._progress import progress
 from ballast_console._plans._planning._save import check_plan_path, write_approved
 from ballast_console._plans._planning._sequence import check_sequence_path, write_sequence
+from ballast_console._plans._planning._tide import show_tide, tide_json, windows_sentence
 from ballast_console._plans._planning._trade_offs import TRADE_OFFS_PAGE, TradeOffTable
-from ballast_console._plans._planning._warnings import weight_warnings
 
 __all__ = [
     "BASELINES",
@@ -32,10 +34,11 @@ __all__ = [
     "TRADE_OFFS_PAGE",
     "VARIANTS",
     "TradeOffTable",
-    "check_json",
+    "best_of",
     "check_plan_path",
     "check_sequence_path",
     "heading",
+    "not_checked",
     "optimum_of",
     "paper_entries",
     "plan_json",
@@ -44,9 +47,12 @@ __all__ = [
     "show_checks",
     "show_comparison",
     "show_plan",
+    "show_tide",
     "summarise",
     "table",
-    "weight_warnings",
+    "tide_json",
+    "verdict",
+    "windows_sentence",
     "write_approved",
     "write_plot",
     "write_sequence",

@@ -12,14 +12,13 @@ import numpy as np
 from ballast_console._plans._planning._plan import (
     EXACT,
     above_optimum_percent,
-    check_json,
     describe,
     figure,
-    tightest,
 )
 from ballast_console._process import local_pool, show, show_table
 from ballast_controller.planning import LiftPlan, LiftStep, PlannerSettings, plan_lift
 from ballast_core._model import shipped_folder
+from ballast_core._stability import as_data, tightest
 from ballast_core.vessel import Pose, Scenario, Ship, load_scenario
 from ballast_core.wire import Outcome
 
@@ -89,6 +88,7 @@ def paper_entries(scenario: Scenario) -> list[Entry]:
         "ballasting",
         "water_density_t_m3",
         "load",
+        "ballast_density_t_m3",
     )
     if any(getattr(scenario, key) != getattr(reference, key) for key in same):
         return []
@@ -130,7 +130,11 @@ def summarise(scenario: Scenario, entry: Entry, optimum: LiftPlan | None) -> dic
                 "min": min(values),
                 "max": max(values),
             }
-    steps = [(k, step.checks) for plan in entry.found for k, step in enumerate(plan.steps, 1)]
+    steps = [
+        (k, step.worst_checks or step.checks)
+        for plan in entry.found
+        for k, step in enumerate(plan.steps, 1)
+    ]
     typical = entry.typical
     return {
         "name": entry.name,
@@ -139,12 +143,12 @@ def summarise(scenario: Scenario, entry: Entry, optimum: LiftPlan | None) -> dic
         "found": len(runs),
         "refusal": next((plan.refusal for plan in entry.plans if plan.refusal), None),
         **spreads,
-        "checks": [{"step": number, **check_json(check)} for number, check in tightest(steps)],
+        "checks": [{"step": number, **as_data(check)} for number, check in tightest(steps)],
         "steps": [
             {
                 **step.pose._asdict(),
                 **step.outcome.model_dump(),
-                "checks": [check_json(check) for check in step.checks],
+                "checks": [as_data(check) for check in step.checks],
             }
             for step in (typical.steps if typical else ())
         ],
@@ -206,7 +210,7 @@ def _cell(spread: dict[str, float] | None, form: str) -> str:
 
 
 def show_comparison(scenario: Scenario, summaries: Sequence[dict[str, Any]]) -> None:
-    show(f"{scenario.name}: least {scenario.ballasting.objective}; median and range over seeds\n")
+    show(f"{scenario.name}: {scenario.ballasting.aim}; median and range over seeds\n")
     show_table(*table(summaries), left=(0,))
     checked = [each for each in summaries if each["checks"]]
     if checked:

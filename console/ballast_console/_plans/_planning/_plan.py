@@ -1,36 +1,48 @@
 """A lift's plan, as JSON and as tables."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
 from ballast_console._plans._planning._progress import progress
+from ballast_console._plans._planning._tide import show_tide, tide_json
 from ballast_console._process import show, show_table
 from ballast_controller.planning import LiftPlan, LiftStep, PlannerSettings, plan_lift
-from ballast_core.vessel import Check, Scenario
+from ballast_core._stability import as_data
+from ballast_core.vessel import Scenario
 
 EXACT = PlannerSettings(planner="exact")
 
 
 def optimum_of(scenario: Scenario, settings: PlannerSettings, plan: LiftPlan) -> LiftPlan | None:
-    """The exact planner's plan of the whole lift, if there is one."""
+    """The exact planner's plan of the whole lift, or `plan` itself where that is better."""
     at_hand = settings.planner == "exact" and settings.look_ahead
     optimum = (
         plan if at_hand else plan_lift(scenario, EXACT, progress=progress("The optimum: step"))
     )
-    return None if optimum.refusal else optimum
+    return None if optimum.refusal else best_of(scenario, optimum, [plan])
+
+
+def best_of(scenario: Scenario, exact: LiftPlan, others: Sequence[LiftPlan]) -> LiftPlan:
+    """The exact planner solves a linearised model to within a gap, so it can be beaten narrowly."""
+    if scenario.ballasting.objective == "upright":
+        return exact
+    rivals = [exact, *(plan for plan in others if not plan.refusal)]
+    return min(rivals, key=lambda plan: _cost(scenario, plan))
+
+
+def _cost(scenario: Scenario, plan: LiftPlan) -> float:
+    return plan.minutes if scenario.ballasting.objective == "time" else plan.water_moved_t
 
 
 def above_optimum_percent(
     scenario: Scenario, plan: LiftPlan, optimum: LiftPlan | None
 ) -> float | None:
     """In water moved, or in minutes where the objective is time. None where it has no meaning."""
-    if optimum is None or plan.refusal:
+    if optimum is None or plan.refusal or scenario.ballasting.objective == "upright":
         return None
-    key = "minutes" if scenario.ballasting.objective == "time" else "water_moved_t"
-    ours: float = getattr(plan, key)
-    least: float = getattr(optimum, key)
+    ours, least = _cost(scenario, plan), _cost(scenario, optimum)
     if least == 0:
         return None if ours else 0.0
     return 100 * (ours / least - 1)
@@ -57,6 +69,8 @@ def plan_json(
         "margin": scenario.ballasting.margin or 0.0,
         "refusal": plan.refusal,
         **totals(plan),
+        **tide_json(plan),
+        "not_checked": not_checked(plan),
         "optimum": totals(optimum) if optimum else None,
         "above_optimum_percent": above_optimum_percent(scenario, plan, optimum),
         "start": _step_json(plan.start),
@@ -81,31 +95,30 @@ def _step_json(step: LiftStep) -> dict[str, Any]:
             [{"drive": route.drive, "valves": route.valves} for route in routes]
             for routes in step.routes
         ],
-        "checks": [check_json(check) for check in step.checks],
+        "checks": [as_data(check) for check in step.checks],
+        "worst_checks": [as_data(check) for check in step.worst_checks],
+        "elapsed_min": step.elapsed_min,
+        "time": step.time and step.time.isoformat(timespec="seconds"),
+        "tide_m": step.tide_m,
     }
 
 
-def check_json(check: Check) -> dict[str, Any]:
-    return {
-        key: None if isinstance(value, float) and not math.isfinite(value) else value
-        for key, value in check._asdict().items()
-    }
+def not_checked(plan: LiftPlan) -> list[str]:
+    """Each check that lacks its data anywhere in the lift, with the first cause."""
+    found: dict[str, str] = {}
+    for step in (*plan.steps, plan.start):
+        for check in step.worst_checks:
+            if check.status == "not checked":
+                found.setdefault(check.name, check.note)
+    return [f"{name}: {note}" for name, note in found.items()]
 
 
-def tightest(steps: Iterable[tuple[int, Sequence[Check]]]) -> list[tuple[int, Check]]:
-    """Each check at the step where its margin is least, with that step's number."""
-    found: dict[str, tuple[int, Check]] = {}
-    for number, checks in steps:
-        for check in checks:
-            if check.name not in found or _slack(check) < _slack(found[check.name][1]):
-                found[check.name] = number, check
-    return list(found.values())
-
-
-def _slack(check: Check) -> float:
-    if check.margin is None or math.isnan(check.margin):
-        return -math.inf if check.status == "failed" else math.inf
-    return check.margin
+def verdict(plans: Sequence[LiftPlan]) -> str:
+    """What may be said of plans that were not refused, after "passes"."""
+    names = {c.name: 0 for p in plans for _, c in p.tightest() if c.status == "not checked"}
+    if not names:
+        return "every check"
+    return f"the checks that could be made (not checked: {'; '.join(names)})"
 
 
 def figure(value: float | None) -> str:
@@ -125,7 +138,7 @@ def describe(settings: PlannerSettings) -> str:
 
 def heading(scenario: Scenario, settings: PlannerSettings) -> str:
     seed = "" if settings.planner == "exact" else f", seed {settings.seed}"
-    return f"least {scenario.ballasting.objective} ({describe(settings)}{seed})"
+    return f"{scenario.ballasting.aim} ({describe(settings)}{seed})"
 
 
 def show_plan(scenario: Scenario, title: str, plan: LiftPlan, optimum: LiftPlan | None) -> None:
@@ -133,25 +146,32 @@ def show_plan(scenario: Scenario, title: str, plan: LiftPlan, optimum: LiftPlan 
     unused = f", with {100 * margin:g}% of each tolerance unused" if margin else ""
     show(f"{scenario.name}: {title}{unused}\n")
     states = [plan.start, *plan.steps]
-    headers = ("step", "slew °", "radius m", "hook t", "heel °", "trim °", "draught m", "checks")
-    show_table(
-        (*headers, "min", "transfers"),
-        [_step_row(number, step) for number, step in enumerate(states)],
-        left=(7, 9),
+    headers: tuple[str, ...] = (
+        "step",
+        "slew °",
+        "radius m",
+        "hook t",
+        "heel °",
+        "trim °",
+        "draught m",
+        "checks",
     )
+    headers += ("min", *("time", "tide m") * bool(plan.start.time), "transfers")
+    rows = [_step_row(number, step) for number, step in enumerate(states)]
+    show_table(headers, rows, left=(7, len(headers) - 1))
     if plan.refusal:
         show(f"\nREFUSED: {plan.refusal}")
+        show_tide(scenario, plan)
         return
     if any(step.transfers and step.pose != before.pose for before, step in pairwise(states)):
         show("\nCrane and pumps work together in a step: either alone may leave the tolerances.")
     show("")
     show_checks(plan)
+    show_tide(scenario, plan)
     show_totals(scenario, plan, optimum)
 
 
 def show_checks(plan: LiftPlan) -> None:
-    """The start is given and not planned, so only a plan without steps is judged on it."""
-    judged = list(enumerate([plan.start, *plan.steps]))[bool(plan.steps) :]
     show_table(
         ("check", "unit", "tightest step", "value", "limit", "margin", "result", "note"),
         [
@@ -161,7 +181,7 @@ def show_checks(plan: LiftPlan) -> None:
                 check.status,
                 check.note,
             )
-            for number, check in tightest((number, step.checks) for number, step in judged)
+            for number, check in plan.tightest()
         ],
         left=(0, 1, 6, 7),
     )
@@ -176,19 +196,33 @@ def show_totals(scenario: Scenario, plan: LiftPlan, optimum: LiftPlan | None) ->
     )
     above = above_optimum_percent(scenario, plan, optimum)
     for_time = scenario.ballasting.objective == "time"
-    if piped and for_time:
+    if scenario.ballasting.objective == "upright":
+        show(
+            f"At the ends of its steps it heels at most {_off_heel_deg(plan):.2f}° off its target."
+        )
+        if optimum and optimum is not plan:
+            off_deg, water_t = _off_heel_deg(optimum), optimum.water_moved_t
+            show(f"The exact planner's plan heels at most {off_deg:.2f}°, with {water_t:,.0f} t.")
+    elif piped and for_time:
         # The programme takes flows as fixed and knows no strokes, so its time is no optimum.
         if optimum and optimum is not plan:
             show(f"The exact planner's plan takes {optimum.minutes:.1f} min on this network.")
     elif optimum is plan:
-        show("This is the optimum over the whole lift.")
+        show("This is the optimum over the whole lift, as nearly as the exact planner finds it.")
     elif optimum and above is not None:
         least = f"{optimum.minutes:.1f} min" if for_time else f"{optimum.water_moved_t:,.0f} t"
         show(f"The optimum over the whole lift is {least}: this plan is {above:+z.1f}% from it.")
 
 
+def _off_heel_deg(plan: LiftPlan) -> float:
+    steps = plan.steps or (plan.start,)
+    return max(abs(s.outcome.heel_deg - (s.target.heel_deg if s.target else 0.0)) for s in steps)
+
+
 def _step_row(number: int, step: LiftStep) -> tuple[str, ...]:
-    statuses = [check.status for check in step.checks]
+    statuses = [check.status for check in step.worst_checks]
+    lacking = statuses.count("not checked")
+    passed = f"{statuses.count('passed')} passed" + f" of {len(statuses)}" * bool(lacking)
     failed = statuses.count("failed")
     return (
         str(number or "start"),
@@ -198,7 +232,8 @@ def _step_row(number: int, step: LiftStep) -> tuple[str, ...]:
         f"{step.outcome.heel_deg:+z.3f}",
         f"{step.outcome.trim_deg:+z.3f}",
         f"{step.outcome.draught_m:.3f}",
-        f"{failed} FAILED" if failed else f"{statuses.count('passed')} passed",
+        f"{failed} FAILED" if failed else passed,
         f"{step.minutes:.1f}" if number else "",
+        *((f"{step.time:%H:%M}", f"{step.tide_m:z.2f}") if step.time else ()),
         "\n".join(f"{t.tonnes:,.1f} t {t.source} > {t.destination}" for t in step.transfers),
     )

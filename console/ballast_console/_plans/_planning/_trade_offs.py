@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
 from ballast_console._plans._planning._page import ChartPage
-from ballast_console._plans._planning._plan import EXACT, totals
+from ballast_console._plans._planning._plan import EXACT, best_of, totals, verdict
 from ballast_console._process import show, show_table
 from ballast_controller.planning import TradeOff, plan_lift
 from ballast_core.vessel import Scenario
@@ -21,16 +21,17 @@ _PANELS = ((1, 0), (2, 0), (3, 0), (1, 2), (1, 3), (2, 3))
 
 
 class TradeOffTable:
-    """The plans, numbered from 1, beside the exact planner's least water and least time."""
+    """The plans, numbered from 1, beside the least water and time that any planner has found."""
 
     def __init__(self, scenario: Scenario, plans: Sequence[TradeOff]) -> None:
         self._scenario, self._plans = scenario, plans
         self._exact = {}
         for objective in ("water", "time"):
             rules = scenario.ballasting.model_copy(update={"objective": objective})
-            plan = plan_lift(scenario.model_copy(update={"ballasting": rules}), EXACT)
+            lift = scenario.model_copy(update={"ballasting": rules})
+            plan = plan_lift(lift, EXACT)
             if not plan.refusal:
-                self._exact[objective] = plan
+                self._exact[objective] = best_of(lift, plan, [each.plan for each in plans])
         self._best = [min(plans, key=lambda each: each.objectives[k]) for k in range(len(_BEST))]
 
     def _best_in(self, plan: TradeOff) -> list[str]:
@@ -55,18 +56,14 @@ class TradeOffTable:
 
     def _note(self) -> str:
         margin = self._scenario.ballasting.margin or 0.0
-        note = (
-            f"Each plan passes every check, and leaves {100 * margin:g}% of each tolerance unused."
-        )
+        passed = verdict([each.plan for each in self._plans])
+        note = f"Each plan leaves {100 * margin:g}% of each tolerance unused, and passes {passed}."
         if water := self._exact.get("water"):
-            note += f" The exact planner's bound on the water is {water.water_moved_t:,.0f} t."
-        if quick := self._exact.get("time"):
-            note += f" Its quickest plan takes {quick.minutes:.1f} min"
             note += (
-                ", but it knows nothing of valve strokes."
-                if self._scenario.vessel.pipework
-                else "."
+                f" With the exact planner, the least water found is {water.water_moved_t:,.0f} t."
             )
+        if quick := self._exact.get("time"):
+            note += f" The least time found is {quick.minutes:.1f} min."
         return f"{note} Add --choose N --save FILE to store one as the approved plan."
 
     def show(self) -> None:
@@ -121,7 +118,8 @@ class TradeOffTable:
             template="plotly_white", height=720, showlegend=False, margin={"t": 30, "r": 10}
         )
         legend = (
-            " Lower is better on every axis. Orange plans are best in one; the bound is dashed."
+            " Lower is better on every axis. Orange plans are best in one; "
+            "the least water is dashed."
         )
         title = f"Trade-offs: {self._scenario.name}"
         TRADE_OFFS_PAGE.write(path, title, self._note() + legend, self._table(), figure)

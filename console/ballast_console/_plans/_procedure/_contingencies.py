@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from ballast_console._plans._procedure._stages import WorkStage
+from ballast_console._plans._procedure._work import WorkStage
 from ballast_console._running import run_lift
 from ballast_console._web._pages import number
 from ballast_core._model import PlantErrors, Weather
@@ -106,14 +106,15 @@ def _busiest_valve(stages: Sequence[WorkStage]) -> str | None:
 
 def _there_and_back(lift: Scenario) -> list[Any]:
     """The moves up to the first set-down, and then each of them undone."""
-    poses, there = lift.waypoints(), []
+    poses, there, hook_t = lift.waypoints(), [], lift.crane.hook_t
     back: list[Any] = []
     for move, before, after in zip(lift.moves, poses, poses[1:], strict=False):
         if after.hook_t < before.hook_t and back:
             break
         there.append(move)
         # A move's hook_t leaves out the rigging, which a pose has.
-        was = before._replace(hook_t=before.hook_t - lift.load.rigging_t)._asdict()
+        was = before._asdict() | {"hook_t": hook_t, "hoist_m": -(move.hoist_m or 0.0)}
         if undone := {key: at for key, at in was.items() if getattr(move, key) is not None}:
-            back.insert(0, move.model_copy(update=undone))
+            back.insert(0, move.model_copy(update=undone | {"load": None}))
+        hook_t = hook_t if move.hook_t is None else move.hook_t
     return there + back

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import groupby, pairwise
 
-from ballast_console._plans._procedure._stages import WorkStage
+from ballast_console._plans._procedure._work import WorkStage
 from ballast_core.vessel import Scenario
 
 _START = (
@@ -17,7 +17,8 @@ _END = "Shut every valve. Sound the tanks, read the draughts, and enter the fina
 def mark_hold_points(scenario: Scenario, stages: Sequence[WorkStage]) -> None:
     stages[0].holds.append(_START)
     for _, group in groupby(stages[1:], lambda stage: stage.move):
-        _mark_hoist(list(group))
+        parts = list(group)
+        _mark_hoist(scenario, parts, stages[parts[0].number - 1])
     crane = scenario.vessel.crane
 
     def heeling_t_m(stage: WorkStage) -> float:
@@ -39,8 +40,13 @@ def mark_hold_points(scenario: Scenario, stages: Sequence[WorkStage]) -> None:
         stages[-1].holds.append(_END)
 
 
-def _mark_hoist(stages: Sequence[WorkStage]) -> None:
+def _mark_hoist(scenario: Scenario, stages: Sequence[WorkStage], before: WorkStage) -> None:
     first_t, last_t = stages[0].before.hook_t, stages[-1].pose.hook_t
+    move, load = stages[0].move, scenario.loads()[stages[0].move]
+    # The moves on either side may pass the same load the same way, as in lifting by ballast.
+    hooks_t = [pose.hook_t for pose in scenario.waypoints()]
+    goes_on = move + 1 < len(hooks_t) and hooks_t[move + 1] > last_t
+    has_begun = move > 1 and hooks_t[move - 2] > first_t
     if last_t > first_t:
         if len(stages) > 1:
             stages[(len(stages) - 1) // 2].holds.append(
@@ -48,11 +54,19 @@ def _mark_hoist(stages: Sequence[WorkStage]) -> None:
                 "stage gives it. If the ship leans the other way, the data are wrong: give the "
                 "load back."
             )
-        stages[-1].holds.append(
-            "The load is just clear. Its weight is between the light and the heavy one, and the "
-            "brakes hold. Otherwise set it down, and plan again."
+        light_t, heavy_t = load.static_t(last_t, "light"), load.static_t(last_t, "heavy")
+        weight = f"{light_t:,.1f} to {heavy_t:,.1f}" if heavy_t > light_t else f"{heavy_t:,.1f}"
+        if not goes_on:
+            stages[-1].holds.append(
+                f"The load is just clear. The hook reads {weight} t, and the brakes hold. "
+                "Otherwise set it down, and plan again."
+            )
+    elif last_t < first_t and not has_begun:
+        support = scenario.moves[move - 1].support or "quay"
+        before.holds.append(
+            f"Before landing: the load is steady and plumb over its place on the {support}. That "
+            "place is ready for it, everyone is clear, and the ballast for the landing is agreed."
         )
-    elif last_t < first_t:
         stages[0].holds.append(
             "The load has touched down and is in place. Its support is bearing as it should."
         )

@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import repeat
 from typing import Literal, NamedTuple
 
-from ballast_console._plans._procedure._stages import StageTransfer, WorkStage
+from ballast_console._plans._procedure._work import StageTransfer, WorkStage
 from ballast_core._model import PlantErrors, Simulation, Weather, sign
 from ballast_core.vessel import SEA, Scenario
 from ballast_core.wire import CranePermit, LineUp, Message, PumpCommand, PumpsTelemetry
@@ -38,7 +39,14 @@ def rehearse(scenario: Scenario, stages: Sequence[WorkStage], first: First) -> R
     """On the ship of the vessel file, in calm water."""
     calm = {"plant": PlantErrors(), "weather": Weather(), "faults": (), "operator": ()}
     endless = Simulation(stall_s=1e9, max_time_s=1e9)
-    crew = _SimulatedCrew(scenario.model_copy(update={**calm, "simulation": endless}))
+    # A hoist or a wait moves no weight, so the crew only let the ship settle in it.
+    moves = tuple(
+        move.model_copy(update={"hoist_m": None, "wait_s": None})
+        for move in scenario.moves
+        if move.target or not (move.hoist_m or move.wait_s)
+    )
+    keys = {**calm, "simulation": endless, "moves": moves}
+    crew = _SimulatedCrew(scenario.model_copy(update=keys))
     plant, heels, trims = crew.plant, [], []
     trouble = None
     for stage in stages[1:]:
@@ -58,7 +66,8 @@ def rehearse(scenario: Scenario, stages: Sequence[WorkStage], first: First) -> R
     heel_deg, trim_deg = (
         (min(each, default=0.0), max(each, default=0.0)) for each in (heels, trims)
     )
-    return Rehearsal(first, plant.time_s / 60, heel_deg, trim_deg, trouble)
+    skipped_s = sum(max(stage.pause_s - _SETTLING_S, 0.0) for stage in stages)
+    return Rehearsal(first, (plant.time_s + skipped_s) / 60, heel_deg, trim_deg, trouble)
 
 
 class _SimulatedCrew:
@@ -85,6 +94,7 @@ class _SimulatedCrew:
                 self._pumps = message
 
     def work(self, stage: WorkStage, first: First, *, last: bool) -> Iterator[CrewOrders]:
+        yield from repeat(({}, _STILL), round(min(stage.pause_s, _SETTLING_S) / self._tick_s))
         crane = self._drive(stage)
         pumps = (orders for each in stage.pumpings for orders in self._pump(each))
         if not stage.either_order:

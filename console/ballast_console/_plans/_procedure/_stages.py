@@ -1,64 +1,37 @@
 """A plan's steps cut into stages that are safe whether the crane or the pumps go first."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
-from itertools import groupby
-from typing import NamedTuple
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise, product
 
 import numpy as np
 
+from ballast_console._plans._procedure._legs import fillings, legs_of, worst_checks
 from ballast_console._plans._procedure._stop_work import StopWork, stop_work
+from ballast_console._plans._procedure._work import StageTransfer, WorkStage
 from ballast_controller.planning import LiftPlan, LiftStep
 from ballast_core import InputError
+from ballast_core._clearance import pauses_s
 from ballast_core._model import Floats, Target
 from ballast_core._pipework import PipeNetwork
-from ballast_core.vessel import SEA, Pose, Scenario, Ship, Stability
+from ballast_core._stability import Way, variants
+from ballast_core.vessel import SEA, Pose, Scenario, Ship
 from ballast_core.wire import LineUp
 
 # More parts to a step than a crew could work through; then crane and pumps must go together.
 _MOST_PARTS = 40
+# Even then transfers follow one another, so parts may be needed to keep near the plan's own way.
+_TOGETHER = (1, 2, 4, 8, 16, _MOST_PARTS)
 # A pump joins a transfer only if it still lasts this long, so that a person can stop it in time.
 _LEAST_RUN_S = 30.0
 # Less than a sounding can show.
 _NEGLIGIBLE_T = 0.05
 
 
-class StageTransfer(NamedTuple):
-    """One transfer of a stage. They are made one after another."""
-
-    source: str
-    destination: str
-    tonnes: float
-    line_ups: dict[str, LineUp]
-    flow_t_s: float
-
-    @property
-    def valves(self) -> list[str]:
-        named = [valve for each in self.line_ups.values() for valve in each.valves]
-        return list(dict.fromkeys(named or (self.source, self.destination)))
-
-
-@dataclass
-class WorkStage:
-    """The ship at the end of a stage, and how she gets there. Number 0 is the start."""
-
-    number: int
-    move: int
-    before: Pose
-    pose: Pose
-    contents_t: Floats
-    stop_work: StopWork
-    pumpings: Sequence[StageTransfer] = ()
-    minutes: float = 0.0
-    either_order: bool = True
-    """False where no number of parts is safe, so that crane and pumps must keep pace."""
-    holds: list[str] = field(default_factory=list)
-
-
 class Staging:
     def __init__(self, scenario: Scenario, factor: float) -> None:
         self._scenario, self._factor = scenario, factor
-        self._ship, self._stability = Ship(scenario), Stability(scenario)
+        self._ship, self._variants = Ship(scenario), variants(scenario)
         self._half_load_t = max(pose.hook_t for pose in scenario.waypoints()) / 2
         self._network = PipeNetwork.of(scenario.vessel)
 
@@ -68,11 +41,24 @@ class Staging:
         aims = [(0, scenario.target)] * (len(plan.steps) - len(aims)) + aims
         limits = self._stop_work([scenario.target], 0, ship.start_t, scenario.start)
         stages = [WorkStage(0, 0, scenario.start, scenario.start, ship.start_t, limits)]
-        for move, group in groupby(zip(aims, plan.steps, strict=True), lambda each: each[0][0]):
-            steps, last = list(group), stages[-1]
-            limits = self._stop_work([c for (_, c), _ in steps], move, last.contents_t, last.pose)
+        by_move: dict[int, list[tuple[Target, LiftStep]]] = {}
+        for (move, corridor), step in zip(aims, plan.steps, strict=True):
+            by_move.setdefault(move, []).append((corridor, step))
+        for move, pause_s in enumerate(pauses_s(scenario)):
+            steps, last = by_move.get(move, []), stages[-1]
+            limits, first = last.stop_work, len(stages)
+            if steps:
+                limits = self._stop_work([c for c, _ in steps], move, last.contents_t, last.pose)
+            standing = WorkStage(first, move, last.pose, last.pose, last.contents_t, limits)
+            if pause_s:
+                stages.append(replace(standing, minutes=pause_s / 60, pause_s=pause_s, holds=[]))
             for _, step in steps:
                 stages += self._cut(stages[-1], step, move, limits)
+            # Every move has a stage, though it finds nothing to do.
+            if move and len(stages) == first:
+                stages.append(standing)
+        for last, stage in pairwise(stages):
+            stage.elapsed_min = last.elapsed_min + stage.minutes
         return stages
 
     def _stop_work(
@@ -87,16 +73,29 @@ class Staging:
             return []
         # A hoist has a stage at half load at least, where the crew check the heel.
         least = 2 if abs(step.pose.hook_t - last.pose.hook_t) > self._half_load_t else 1
-        for count in range(least, _MOST_PARTS + 1):
-            parts = self._parts(last, step, move, limits, count)
-            if all(self._is_safe(*pair) for pair in zip([last, *parts], parts, strict=False)):
-                return parts
-        [whole] = self._parts(last, step, move, limits, 1)
-        whole.either_order = False
-        return [whole]
+        # A check that the step's own start fails is not the order's doing.
+        at_rest = Way(self._ship.during(move), last.pose, last.pose, (), self._variants)
+        checks = at_rest.checks(last.contents_t, last.contents_t)
+        excused = {check.name for check in checks if check.status == "failed"}
+        for either_order, counts in ((True, range(least, _MOST_PARTS + 1)), (False, _TOGETHER)):
+            for count in counts:
+                parts = self._parts(last, step, move, limits, count, either_order=either_order)
+                pairs = list(pairwise([last, *parts]))
+                upright = not either_order or all(self._keeps_attitude(*pair) for pair in pairs)
+                # The end of a step is the likeliest to be tight.
+                if upright and all(self._keeps_checks(*pair, excused) for pair in reversed(pairs)):
+                    return parts
+        return self._parts(last, step, move, limits, 1, either_order=False)
 
     def _parts(
-        self, last: WorkStage, step: LiftStep, move: int, limits: StopWork, count: int
+        self,
+        last: WorkStage,
+        step: LiftStep,
+        move: int,
+        limits: StopWork,
+        count: int,
+        *,
+        either_order: bool,
     ) -> list[WorkStage]:
         end_t = np.array([step.tanks_t[name] for name in self._ship.tanks.names])
         parts, crane = [last], self._scenario.vessel.crane
@@ -117,7 +116,15 @@ class Staging:
             number = last.number + part
             parts.append(
                 WorkStage(
-                    number, move, before.pose, pose, contents_t, limits, pumpings, seconds / 60
+                    number,
+                    move,
+                    before.pose,
+                    pose,
+                    contents_t,
+                    limits,
+                    pumpings,
+                    seconds / 60,
+                    either_order,
                 )
             )
         return parts[1:]
@@ -160,25 +167,18 @@ class Staging:
         lasting = [each for each in options if tonnes >= _LEAST_RUN_S * each[1]]
         return StageTransfer(source, destination, tonnes, *(lasting[-1] if lasting else options[0]))
 
-    def _is_safe(self, last: WorkStage, stage: WorkStage) -> bool:
-        ship, stability = self._ship.during(stage.move), self._stability.during(stage.move)
-        fillings = list(self._fillings(last.contents_t, stage.pumpings))
-        corners = [(each, pose) for each in fillings for pose in (last.pose, stage.pose)]
-        for contents_t, pose in corners:
-            attitude = ship.floating(contents_t, pose)[:3]
-            bands = zip(attitude, stage.stop_work.usable, strict=True)
+    def _keeps_attitude(self, last: WorkStage, stage: WorkStage) -> bool:
+        ship = self._ship.during(stage.move)
+        tanks_t = fillings(ship, last.contents_t, stage.pumpings)
+        for contents_t, pose in product(tanks_t, (last.pose, stage.pose)):
+            bands = zip(ship.floating(contents_t, pose)[:3], stage.stop_work.usable, strict=True)
             if not all(low - 1e-6 <= at <= high + 1e-6 for at, (low, high) in bands):
                 return False
-        # A check that the stage's own start fails is not the order's doing.
-        failed = [{c.name for c in stability.checks(*at) if c.status == "failed"} for at in corners]
-        return all(each <= failed[0] for each in failed)
+        return True
 
-    def _fillings(self, contents_t: Floats, pumpings: Sequence[StageTransfer]) -> Iterator[Floats]:
-        """The tanks before the first transfer, and after each."""
-        yield contents_t
-        for each in pumpings:
-            contents_t = contents_t.copy()
-            for end, sign in ((each.source, -1), (each.destination, 1)):
-                if end != SEA:
-                    contents_t[self._ship.tanks.index[end]] += sign * each.tonnes
-            yield contents_t
+    def _keeps_checks(self, last: WorkStage, stage: WorkStage, excused: set[str]) -> bool:
+        return all(
+            check.status != "failed" or check.name in excused
+            for leg in legs_of(self._ship, last, stage)
+            for check in worst_checks(self._ship, [leg], self._variants)
+        )

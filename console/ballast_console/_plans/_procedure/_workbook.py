@@ -16,6 +16,7 @@ _STAGES = (
     *("stage", "crane", "slew_deg", "radius_m", "hook_t", "minutes", "either_order"),
     *("draught_aft_m", "draught_mid_m", "draught_fwd_m", "heel_deg", "trim_deg", "gm_m"),
     *("swl_percent", "stop_heel_min_deg", "stop_heel_max_deg", "hold_point"),
+    *("move", "move_name", "elapsed_min", "time", "tide_m"),
 )
 _TRANSFERS = ("stage", "from", "to", "tonnes", "pumps", "valves", "minutes")
 _TANKS = ("stage", "tank", "tonnes", "percent", "volume_m3", "sounding_m")
@@ -45,6 +46,8 @@ def write_workbook(
             *(row.stage.number, row.crane, *row.stage.pose, row.stage.minutes),
             *(row.stage.either_order, *row.draughts_m, row.heel_deg, row.trim_deg, row.gm_m),
             *(100 * row.swl_share, *row.stage.stop_work.limits[0], " ".join(row.stage.holds)),
+            *(row.stage.move, row.name, row.stage.elapsed_min),
+            *(row.time and f"{row.time:%Y-%m-%d %H:%M}", row.tide_m),
         )
         for row in rows
     )

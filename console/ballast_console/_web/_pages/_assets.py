@@ -1,5 +1,6 @@
 """Templates, styles and scripts, all from the installed packages and none from the internet."""
 
+import math
 from importlib import resources
 
 import jinja2
@@ -32,11 +33,13 @@ def page_template(package: str, name: str) -> jinja2.Template:
 
 def number(value: float | None, digits: int = 0) -> str:
     """With thousands separators and a true minus sign; a dash for no value."""
-    return "–" if value is None else f"{value:z,.{digits}f}".replace("-", "−")
+    if value is None or not math.isfinite(value):
+        return "–"
+    return f"{value:z,.{digits}f}".replace("-", "−")
 
 
 def signed(value: float | None, digits: int = 0) -> str:
-    plus = value is not None and round(value, digits) > 0
+    plus = value is not None and math.isfinite(value) and round(value, digits) > 0
     return "+" * plus + number(value, digits)
 
 

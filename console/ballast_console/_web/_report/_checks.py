@@ -9,6 +9,7 @@ import numpy as np
 
 from ballast_console._web._pages import gauge_noise_t
 from ballast_core._model import Floats
+from ballast_core._stability import tightness
 from ballast_core.vessel import Check, Pose, Scenario, Ship, Stability
 
 
@@ -67,10 +68,12 @@ def check_conditions(
     *,
     gauged: bool,
     true: bool = False,
+    known: Sequence[Sequence[Check]] = (),
 ) -> Checks:
     """With `gauged`, the contents are readings, whose noise must not wet every empty tank.
 
     With `true`, the ship is the simulated one, with the ways in which it differs from its file.
+    A plan's checks are `known` already, at their worst within each step.
     """
     if not conditions:
         return Checks("Not checked: there is no moment with every tank and the crane known.")
@@ -82,7 +85,7 @@ def check_conditions(
         held_t = np.minimum(tanks_t, ship.tanks.capacity_t)
         pose = Pose(slew_deg, min(max(radius_m, inner_m), outer_m), max(hook_t, 0.0))
         states.append((np.where(held_t > dry_t, held_t, 0.0), pose))
-    results = [
+    results = known or [
         stability.during(condition.move).checks(*state)
         for state, condition in zip(states, conditions, strict=True)
     ]
@@ -98,14 +101,14 @@ def check_conditions(
 
 
 def _row(cells: Sequence[Check], conditions: Sequence[Condition], number: int) -> Row:
-    def badness(place: int) -> tuple[bool, float]:
-        margin = cells[place].margin
-        return cells[place].status == "failed", -math.inf if margin is None else -margin
-
-    place = max(range(len(cells)), key=badness)
+    place = min(range(len(cells)), key=lambda each: tightness(cells[each]))
     worst = cells[place]
     made = any(cell.status != "not checked" for cell in cells)
-    size = max(abs(worst.value or 0.0), abs(worst.bound or 0.0))
+    size = max(
+        abs(each)
+        for each in (0.0, worst.value, worst.bound)
+        if each is not None and math.isfinite(each)
+    )
     return Row(
         mark=chr(ord("A") + number % 26) * (1 + number // 26) if made else "",
         name=worst.name[:1].upper() + worst.name[1:],

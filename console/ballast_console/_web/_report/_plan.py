@@ -17,7 +17,7 @@ from ballast_controller.planning import LiftPlan, LiftStep
 from ballast_core.vessel import SEA, Scenario, Ship
 
 _BASIS = (
-    "Calculated for still water at the end of each step, from the vessel file. "
+    "Calculated for still water, from the vessel file. "
     "Between steps the crane must keep pace with the pumps."
 )
 
@@ -46,7 +46,13 @@ def write_plan_report(scenario: Scenario, lift_plan: LiftPlan, out_path: str | P
         verdict = Verdict("bad", "Refused", sentence, details, _BASIS)
     else:
         sentence = "Every step ends with the ship in tolerance."
-        verdict = Verdict("good", "Plan found", sentence, [], _BASIS)
+        heights = [
+            f"{check.name.capitalize()}: not checked ({check.note})."
+            if check.status == "not checked"
+            else f"{check.name.capitalize()}: {number(check.value, 2)} m at the least."
+            for _, check in lift_plan.tightest()[len(lift_plan.start.checks) :]
+        ]
+        verdict = Verdict("good", "Plan found", sentence, heights, _BASIS)
     pumped = f"{number(lift_plan.water_pumped_t)} t pumped"
     write_page(
         Path(out_path),
@@ -62,7 +68,7 @@ def write_plan_report(scenario: Scenario, lift_plan: LiftPlan, out_path: str | P
         is_run=False,
         followed=None,
         is_true=False,
-        facts=[f"Least {scenario.ballasting.objective}", f"{len(lift_plan.steps)} steps"],
+        facts=[scenario.ballasting.aim.capitalize(), f"{len(lift_plan.steps)} steps"],
         verdict=verdict,
         figures=[
             *attitude_figures(scenario, extremes),
@@ -71,7 +77,11 @@ def write_plan_report(scenario: Scenario, lift_plan: LiftPlan, out_path: str | P
             Figure("Tank adjustments", str(lift_plan.tank_adjustments)),
         ],
         checks=check_conditions(
-            scenario, conditions, "At the start and at the end of each step.", gauged=False
+            scenario,
+            conditions,
+            "At the start, and at the worst within each step, for any weight of the load.",
+            gauged=False,
+            known=[step.worst_checks[: len(step.checks)] for step in states],
         ),
         script_data={"is_run": False},
     )

@@ -5,14 +5,15 @@ answer and solved again, until the answer holds on the full model. A free surfac
 the first drop in a tank, which no slope can express, so whether a tank is wet is a yes or a no.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from ballast_controller.planning._exact._programme import Programme
-from ballast_controller.planning._step import SPARE, Mask, StepEnd, Task
+from ballast_controller.planning._step import SPARE, UPRIGHT_SHARE, Mask, StepEnd, Task
 from ballast_core._hull import Indices
 from ballast_core._model import Floats
 
@@ -22,6 +23,8 @@ _SIDES = 6  # the first margins: both sides of heel, trim and draught
 _MOST_ROUNDS, _MOST_ATTEMPTS = 10, 3
 # What breaking a tolerance by its own size costs, in swings of water.
 _BREACH = 3e3
+# Upright, a band of heel outweighs any water that could mend it, but not a breach.
+_PER_BAND_OF_HEEL = 30.0
 # A broken limit counts as this breach of a tolerance, times the limits' weight.
 _PER_BROKEN_LIMIT = 2e-4
 # In bands: stripping a slack tank cannot mend a breach beyond the first, and a step is never drawn
@@ -55,11 +58,19 @@ _ON_PAPER = _Effort(0.002, 200, 1e-4, 6e-3, 1.0)
 
 
 class _Tangent(NamedTuple):
-    """One step's margins (columns) about a plan: offset + contents @ slopes + wet @ jumps."""
+    """One step's margins (columns) about a plan: offset + contents @ slopes + wet @ jumps.
 
+    A limit that is held on the way takes the contents at its share of the step, and a tank is wet
+    for it if it is so at either end.
+    """
+
+    margins: Floats
+    """Of that plan."""
     offset: Floats
     slopes: Floats
     jumps: Floats
+    shares: Floats
+    under_way: Mask
 
 
 @dataclass(frozen=True)
@@ -74,7 +85,13 @@ class Exact:
     """Plans `ends` from the task's contents. `in_loop` trades the last 1% for a quick answer."""
 
     def __init__(self, task: Task, ends: Sequence[StepEnd], *, in_loop: bool) -> None:
-        self._task, self._ends, self._in_loop = task, ends, in_loop
+        self._task, self._in_loop = task, in_loop
+        self._follows = [False, *(b.start == a.pose for a, b in pairwise(ends))]
+        """Whether each step begins where the one before it ends. Key steps do not."""
+        self._ends = [
+            end if follows or not step else end._replace(start=end.pose)
+            for step, (end, follows) in enumerate(zip(ends, self._follows, strict=True))
+        ]
         self._which: Indices = np.flatnonzero(task.high_t > task.low_t)
         self._now_t = task.now_t[self._which]
         self._least_t = self._now_t + task.low_t[self._which]
@@ -92,14 +109,33 @@ class Exact:
         task = self._task
         contents_t = np.tile(self._now_t, (len(self._ends), 1))
         if len(self._which):
-            contents_t = self._converge(contents_t)
-            while self._hold_failing(contents_t) or self._forbid_relapses(contents_t):
-                contents_t = self._converge(contents_t)
+            contents_t = self._keeping_full(self._constrained(contents_t))
         return task.within_fills(self._whole(contents_t))
 
+    def _constrained(self, contents_t: Floats) -> Floats:
+        contents_t = self._converge(contents_t)
+        while self._hold_failing(contents_t) or self._forbid_relapses(contents_t):
+            contents_t = self._converge(contents_t)
+        return contents_t
+
+    def _keeping_full(self, contents_t: Floats) -> Floats:
+        """No slope shows that a full tank has no free surface, so try leaving those alone."""
+        full_t = self._task.ship.tanks.full_t[self._which]
+        opened = (self._now_t >= full_t) & (contents_t != self._now_t).any(axis=0)
+        if not (opened.any() and self._breach(contents_t).any()):
+            return contents_t
+        self._bounds_t[..., opened] = self._now_t[opened]
+        other_t = self._constrained(np.where(opened, self._now_t, contents_t))
+        return contents_t if self._breach(other_t).any() else other_t
+
+    def _steps(self, contents_t: Floats) -> Iterator[tuple[Floats, StepEnd, Floats | None]]:
+        """Every tank after each step, its end, and every tank before it as the limits take it."""
+        whole_t = self._whole(contents_t)
+        for step, (end, follows) in enumerate(zip(self._ends, self._follows, strict=True)):
+            yield whole_t[step], end, whole_t[step - follows] if step else None
+
     def _hold_failing(self, contents_t: Floats) -> bool:
-        steps = zip(self._whole(contents_t), self._ends, strict=True)
-        return sum(self._task.hold_failing(each, end) for each, end in steps) > 0
+        return sum(self._task.limits.hold_failing(*step) for step in self._steps(contents_t)) > 0
 
     def _forbid_relapses(self, contents_t: Floats) -> bool:
         """Bounds cannot stop a tank that starts outside its fills from going back out.
@@ -137,7 +173,7 @@ class Exact:
             if breach.sum() < least_breach:
                 best_t, least_breach = contents_t, breach.sum()
             # Stripping a slack tank may yet reach a step that failed, unless it is far off.
-            near = (breach > 0) & (self._task.held != [] or rough.breach < _FAR_OFF)
+            near = (breach > 0) & (self._task.limits.held != [] or rough.breach < _FAR_OFF)
             if not near.any() or (attempt and self._in_loop):
                 break
             each_step |= near
@@ -146,8 +182,8 @@ class Exact:
     def _refine(self, contents_t: Floats, each_step: Mask) -> tuple[Floats, Floats]:
         """The plan that breaks the full model least, and its breach at each step."""
         tangents = self._tangents(contents_t)
-        if self._task.held:
-            each_step = each_step | self._surfaces_bind(contents_t, tangents)
+        if self._task.limits.held:
+            each_step = each_step | self._surfaces_bind(tangents)
         if chosen := self._round(contents_t, tangents, each_step=each_step):
             contents_t = chosen.contents_t
         wet = contents_t > _WET_T
@@ -169,27 +205,24 @@ class Exact:
         self._spare[:] = SPARE
         return best_t, least
 
-    def _surfaces_bind(self, contents_t: Floats, tangents: list[_Tangent]) -> Mask:
+    def _surfaces_bind(self, tangents: list[_Tangent]) -> Mask:
         """The steps at which a limit that free surfaces eat into is all but used up."""
         found = []
-        for step_t, (offset, slopes, jumps) in zip(contents_t, tangents, strict=True):
-            margins = offset + step_t @ slopes + (step_t > _WET_T) @ jumps
+        for margins, _, _, jumps, _, _ in tangents:
             found.append(((margins < _BINDS) & (jumps.min(axis=0) < -_BINDS))[_SIDES:].any())
         return np.array(found)
 
     def _breach(self, contents_t: Floats) -> Floats:
         task, found = self._task, []
-        for whole_t, end in zip(self._whole(contents_t), self._ends, strict=True):
+        for whole_t, end, before_t in self._steps(contents_t):
             errors = task.errors(end.dry + task.ship.tanks.moments(whole_t), end)
             over = np.maximum(np.abs(errors) - (1 - SPARE / 10), 0.0).sum()
-            found.append(
-                over
-                + _PER_BROKEN_LIMIT * task.limit_weight * (task.margins(whole_t, end) < 0).sum()
-            )
+            broken = (task.limits.margins(whole_t, end, before_t) < 0).sum()
+            found.append(over + _PER_BROKEN_LIMIT * task.limit_weight * broken)
         return np.array(found)
 
     def _margins(self, whole_t: Floats, end: StepEnd) -> Floats:
-        """Both sides of each tolerance, then the limits.
+        """Both sides of each tolerance, then the limits, with the tanks standing still.
 
         Heel and trim are taken as the moment left before the tolerance, which is all but linear
         in the contents even where the angle is far from it.
@@ -207,7 +240,8 @@ class Exact:
             columns.append(stiffness_t_m * (tangent - edges[0]) / unit_t_m)
             columns.append(stiffness_t_m * (edges[1] - tangent) / unit_t_m)
         error = (at.draught_m - end.centre[2]) / end.band[2]
-        return np.column_stack([*columns, 1 + error, 1 - error, task.margins(whole_t, end)])
+        limits = task.limits.margins(whole_t, end, whole_t)
+        return np.column_stack([*columns, 1 + error, 1 - error, limits])
 
     def _tangents(self, contents_t: Floats) -> list[_Tangent]:
         which, count = self._which, len(self._which)
@@ -215,9 +249,13 @@ class Exact:
         full_t = self._task.ship.tanks.full_t[which]
         nudge_t = _NUDGE * capacity_t
         found = []
-        for step_t, whole_t, end in zip(
-            contents_t, self._whole(contents_t), self._ends, strict=True
-        ):
+        limits, states = self._task.limits, [each.state for each in self._task.limits.held]
+        for step, (whole_t, end, before_t) in enumerate(self._steps(contents_t)):
+            step_t, was_t = whole_t[which], self._now_t if before_t is None else before_t[which]
+            shares, under_way = np.ones(_SIDES + len(states)), np.zeros(_SIDES + len(states), bool)
+            if any(states) and (self._follows[step] or not step):
+                way = limits.way(end)
+                shares[_SIDES:], under_way[_SIDES:] = way.shares[states], way.under_way[states]
             # Each tank in turn: slack, a little fuller, empty, and just wet.
             slack_t = np.clip(step_t, _WET_T, full_t - 2 * nudge_t)
             trials_t = np.tile(whole_t, (4 * count + 1, 1))
@@ -231,14 +269,20 @@ class Exact:
             jumps = damp - empty - _WET_T * slopes
             if np.ptp(slopes[:, 4]) == 0 and slopes[0, 4] == 0:  # off the hydrostatic table
                 slopes[:, 4:6] = self._task.slopes[which, 2:] * [1, -1]
-            offset = margins[0] - step_t @ slopes - (step_t > _WET_T / 2) @ jumps
+            base = np.append(margins[0, :_SIDES], limits.margins(whole_t, end, before_t))
+            wet = (step_t > _WET_T / 2)[:, None] | np.outer(was_t > _WET_T / 2, under_way)
+            offset = base - shares * (step_t @ slopes) - (wet * jumps).sum(axis=0)
+            if step:
+                offset -= (1 - shares) * (was_t @ slopes)
             unit = np.ones(len(offset))
             reach = np.maximum(
                 np.abs(slopes[:, _SIDES:]) * self._task.swing_t, np.abs(jumps[:, _SIDES:])
             )
             unit[_SIDES:] = np.maximum(reach.max(axis=0), 1e-9)
             jumps[np.abs(jumps) < 1e-6 * unit] = 0.0
-            found.append(_Tangent(offset / unit, slopes / unit, jumps / unit))
+            found.append(
+                _Tangent(base / unit, offset / unit, slopes / unit, jumps / unit, shares, under_way)
+            )
         return found
 
     def _round(
@@ -255,7 +299,7 @@ class Exact:
         A tank that starts empty has one yes-or-no for the whole lift; at `each_step`, every tank
         has its own. The programme counts water in swings.
         """
-        swing_t = self._task.swing_t
+        task, swing_t = self._task, self._task.swing_t
         programme = Programme()
         least_t, most_t = self._bounds_t
         if wet is not None:
@@ -269,23 +313,41 @@ class Exact:
             np.zeros(len(starts_dry) * (wet is None)), 0, 1, each_step is not None
         )
         breaches, weight = [], self._task.limit_weight
-        for step, (offset, slopes, jumps) in enumerate(tangents):
-            if wet is not None:
-                open_, switches, is_wet = starts_dry[:0], shared, wet[step] | ~can_dry
-            else:
-                open_, switches, is_wet = starts_dry, shared, np.ones(len(can_dry), dtype=bool)
-                if each_step is not None and each_step[step]:
-                    open_ = np.flatnonzero(can_dry)
-                    switches = programme.variables(np.zeros(len(open_)), 0, 1, whole=True)
-                is_wet[open_] = False
-                links = programme.rows(np.zeros(len(open_)))
-                programme.add(links, switches, self._most_t[open_] / swing_t)
-                programme.add(links, contents[step, open_], -1.0)
-                # Wet with no water in it, a tank must not be counted as a help.
-                jumps = np.where(is_wet[:, None], jumps, np.minimum(jumps, 0.0))
-            rows = programme.rows(self._spare[step] - offset - is_wet @ jumps)
-            programme.add(rows, contents[step, :, None], slopes * swing_t)
-            programme.add(rows, switches[:, None], jumps[open_])
+        for step, (_, offset, slopes, jumps, shares, under_way) in enumerate(tangents):
+            needs = self._spare[step] - offset
+            every = np.ones(len(offset), dtype=bool)
+            terms = [(every, contents[step], slopes * shares * swing_t)]
+            if step:
+                terms.append((every, contents[step - 1], slopes * (1 - shares) * swing_t))
+            for columns, steps in ((~under_way, [step]), (under_way, [step - 1, step])):
+                if not columns.any():
+                    continue
+                is_wet = ~can_dry | ((self._now_t > _WET_T / 2) & (steps[0] < 0))
+                steps = [k for k in steps if k >= 0]
+                if wet is not None:
+                    is_wet |= wet[steps].any(axis=0)
+                else:
+                    open_, switches = starts_dry, shared
+                    if each_step is not None and each_step[step]:
+                        open_ = np.flatnonzero(~is_wet)
+                        switches = programme.variables(np.zeros(len(open_)), 0, 1, whole=True)
+                    is_wet[:] = True
+                    is_wet[open_] = False
+                    links = programme.rows(np.zeros((len(steps), len(open_))))
+                    programme.add(links, switches, self._most_t[open_] / swing_t)
+                    programme.add(links, contents[steps][:, open_], -1.0)
+                    # Wet with no water in it, a tank must not be counted as a help.
+                    terms.append((columns, switches, np.minimum(jumps[open_], 0.0)))
+                needs[columns] -= is_wet @ jumps[:, columns]
+            rows = programme.rows(needs)
+            for columns, variables, factors in terms:
+                programme.add(rows[columns], variables[:, None], factors[:, columns])
+            if task.upright:
+                # Each side of the heel's band has a margin of 1 at its centre.
+                sides = programme.rows(needs[:2] + 1 - UPRIGHT_SHARE)
+                for columns, variables, factors in terms:
+                    programme.add(sides, variables[:, None], factors[:, :2] * columns[:2])
+                programme.add(sides, programme.variables(_PER_BAND_OF_HEEL), 1.0)
             cost = (
                 _BREACH * self._urgency[step] * np.where(np.arange(len(rows)) < _SIDES, 1.0, weight)
             )

@@ -34,6 +34,9 @@ def solve_lift(task: Task) -> Floats:
             rows.append(
                 _detour(task, ends[step], ends[key], rows[-1]) if found_t is None else found_t
             )
+        # The key steps were solved with no way between them.
+        if task.limits.breaches(goal_t, ends[key], rows[-1]):
+            goal_t = _detour(task, ends[key], None, rows[-1])
         rows.append(goal_t)
     return np.array(rows)
 
@@ -46,18 +49,19 @@ def _on_the_way(
     trials_t = np.where(shares[:, None] == 1, goal_t, now_t + shares[:, None] * (goal_t - now_t))
     errors = task.errors(end.dry + task.ship.tanks.moments(trials_t), end)
     holds: Mask = np.abs(errors).max(axis=1) <= 1 - SPARE / 10
-    holds &= (task.margins(trials_t, end) >= 0).all(axis=1)
+    holds &= (task.limits.margins(trials_t, end, now_t) >= 0).all(axis=1)
     if not holds.any():
         return None
     distances = np.abs(shares - (wish or float(not holds[0])))
     found_t: Floats = trials_t[np.where(holds, distances, np.inf).argmin()]
-    return (
-        _on_the_way(task, end, now_t, goal_t, wish) if task.hold_failing(found_t, end) else found_t
-    )
+    if task.limits.hold_failing(found_t, end, now_t):
+        return _on_the_way(task, end, now_t, goal_t, wish)
+    return found_t
 
 
-def _detour(task: Task, end: StepEnd, key: StepEnd, now_t: Floats) -> Floats:
+def _detour(task: Task, end: StepEnd, key: StepEnd | None, now_t: Floats) -> Floats:
     """One step solved on its own, with the next key step in view."""
-    request = replace(task.request, contents_t=now_t[task.setting.outward], pose_now=end.pose)
-    contents_t: Floats = Exact(Task(task.setting, request), [end, key], in_loop=True).solve()[0]
+    request = replace(task.request, contents_t=now_t[task.setting.outward], pose_now=end.start)
+    ends = [end, key] if key else [end]
+    contents_t: Floats = Exact(Task(task.setting, request), ends, in_loop=True).solve()[0]
     return contents_t

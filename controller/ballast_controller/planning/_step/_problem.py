@@ -43,7 +43,7 @@ class Problem:
         """The change in each reading (column) per tonne into each tank (row)."""
         self.readings_now = task.errors_now
         self._units: Floats | None = None
-        if (margins := task.margins(task.now_t, task.end)).size:
+        if (margins := task.limits.margins(task.now_t, task.end)).size:
             capacity_t = task.ship.tanks.capacity_t[which]
             slack_t = (
                 np.clip(
@@ -54,7 +54,7 @@ class Problem:
                 - self._now_t
             )
             trials_t = np.stack([np.diag(slack_t), np.diag(slack_t + _NUDGE * capacity_t)])
-            slack, fuller = task.margins(task.after_t(trials_t, which), task.end)
+            slack, fuller = task.limits.margins(task.after_t(trials_t, which), task.end)
             slopes = (fuller - slack) / (_NUDGE * capacity_t[:, None])
             reach = np.maximum(np.abs(slopes) * task.swing_t, np.abs(slack - margins))
             self._units = np.maximum(reach.max(axis=0), 1e-9)
@@ -103,7 +103,7 @@ class Problem:
         )
         if self._units is None:
             return errors
-        margins = task.margins(task.after_t(changes_t, self.which), task.end)
+        margins = task.limits.margins(task.after_t(changes_t, self.which), task.end)
         return np.hstack([errors, 1 - margins / self._units])
 
     def excess(self, readings: Floats) -> Floats:

@@ -55,6 +55,12 @@ class StepRequest:
     """Further limits on every tank, least and most. As with fills, it must not go further out."""
     stuck: Stuck = field(default_factory=Stuck)
     """The valves of a pipe network that no longer move."""
+    on_paper: bool = False
+    """Whether the limits must hold at every point of the step, at the light and heavy weight too.
+
+    The loop measures the load and governs the crane. So it holds them at the step's two ends, with
+    the free surface of each tank that is worked.
+    """
 
 
 @dataclass(frozen=True)

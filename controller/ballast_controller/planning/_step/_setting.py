@@ -17,6 +17,7 @@ from ballast_controller.planning._step._request import StepRequest
 from ballast_core._hull import Indices
 from ballast_core._model import Floats, Tank, Target
 from ballast_core._pipework import PipeNetwork, Stuck
+from ballast_core._stability import ENDS, NOMINAL, THROUGHOUT, Way, variants
 from ballast_core.vessel import SEA, Pose, Scenario, Ship
 
 _INSIDE_TABLE_M = 1e-4
@@ -24,12 +25,15 @@ _INSIDE_TABLE_M = 1e-4
 _ARRIVED = 0.98
 # Bounded, since a real crane never reports the same pose twice.
 _REMEMBERED_ENDS = 4096
+# More than the exact planner takes at once.
+_REMEMBERED_WAYS = 64
 
 
 class StepEnd(NamedTuple):
     """Where a step ends: the crane, the deck as it is then, and the band to end in."""
 
     pose: Pose
+    start: Pose
     ship: Ship
     dry: Floats
     """The moments of all but the ballast."""
@@ -58,15 +62,20 @@ class Setting:
         self.ship = Ship(self.scenario, published_kg=published)
         self.published = published
         self.stages = scenario.stages()
-        self.has_deck_loads = bool(scenario.stowage().places)
+        self.ship_varies = self.ship.during(1) is not self.ship
+        self.variants = variants(scenario)
+        self.way = lru_cache(maxsize=_REMEMBERED_WAYS)(self._way)
         self.end = lru_cache(maxsize=_REMEMBERED_ENDS)(self._end)
         network = PipeNetwork.of(vessel)
         self._links = network and Links(network, self.ship.tanks.names)
         self._in_service = lru_cache(maxsize=16)(self._machines)
-        # The first calls prepare the pipes' routes and the hull's tables, which must not fall
-        # into a replan.
+        # The first call prepares the pipes' routes, which must not fall into a replan.
         self._in_service(frozenset(), frozenset(), Stuck())
-        self.ship.limits(self.ship.start_t, scenario.start)
+
+    def _way(self, ship: Ship, start: Pose, end: Pose, on_paper: bool) -> Way:
+        if on_paper:
+            return Way(ship, start, end, THROUGHOUT, self.variants)
+        return Way(ship, start, end, ENDS, NOMINAL)
 
     def circuits(self, request: StepRequest, contents_t: Floats, draught_m: float) -> Circuits:
         """The pipework that `request` leaves in service, at these levels."""
@@ -116,6 +125,7 @@ class Setting:
 
     def _end(
         self,
+        start: Pose,
         pose: Pose,
         move: int,
         target: Target,
@@ -130,7 +140,7 @@ class Setting:
         deep_m = min(centre[2] + band[2], ship.draught_range_m[1] - _INSIDE_TABLE_M)
         if shallow_m < deep_m:
             centre[2], band[2] = (deep_m + shallow_m) / 2, (deep_m - shallow_m) / 2
-        return StepEnd(pose, ship, ship.dry_moments(pose), centre, band)
+        return StepEnd(pose, start, ship, ship.dry_moments(pose), centre, band)
 
 
 def _place(tank: Tank) -> tuple[float, float, float, float, float, float, str]:

@@ -4,18 +4,20 @@ from functools import cached_property
 
 import numpy as np
 
+from ballast_controller.planning._step._held import HeldLimits, amount
 from ballast_controller.planning._step._horizon import Horizon
 from ballast_controller.planning._step._pipes import Mask
 from ballast_controller.planning._step._request import StepRequest
 from ballast_controller.planning._step._setting import Setting, StepEnd
 from ballast_core._hull import Indices
 from ballast_core._model import Floats
-from ballast_core.vessel import Check, Limit
 from ballast_core.wire import Outcome
 
 AXES = (("heel", "°"), ("trim", "°"), ("draught", " m"))
 SPARE = 5e-4
 """The share of each tolerance that plans leave unused, so that rounding cannot cross it."""
+UPRIGHT_SHARE = 0.01
+"""Of the heel's band: within this the ship is upright, as nearly as an inclinometer shows."""
 
 # What breaking a limit counts for against breaking a tolerance, and the same where the search is
 # only asked how near the limits can come with the attitude held.
@@ -40,6 +42,7 @@ class Task:
         self.ship = ship = self.end.ship
         self.pose = request.poses[0]
         self.for_time = setting.scenario.ballasting.objective == "time"
+        self.upright = setting.scenario.ballasting.objective == "upright"
         self.before_t: Floats = np.asarray(request.contents_t, dtype=float)[setting.inward]
         self.sea_m = float(ship.floating(self.before_t, self.pose, request.disturbance).draught_m)
         self.pipework = setting.circuits(request, self.before_t, self.sea_m)
@@ -55,9 +58,7 @@ class Task:
         self.least_t = np.minimum(least_t, self.before_t)
         self.most_t = np.maximum(most_t, self.before_t)
         self.in_use: Mask = np.array([name in request.in_use for name in names])
-        self.held: list[int] = []
-        """Which of the ship's limits have failed, and are constraints from then on."""
-        self._checked: tuple[bytes, StepEnd, list[Limit]] | None = None
+        self.limits = HeldLimits(setting, request, self.before_t)
         self.attitude_first = False
         """Where the tolerances and the limits cannot all hold, whether the limits give way."""
         self.floor, self.ceiling = np.full(3, -1.0), np.ones(3)
@@ -79,7 +80,7 @@ class Task:
     def _moves(self) -> list[int]:
         """The move of each pose. Without stages it is told from the poses."""
         setting, request = self.setting, self.request
-        if not setting.has_deck_loads:
+        if not setting.ship_varies:
             return [0] * len(request.poses)
         if request.stages:
             return list(map(setting.move_of, request.stages))
@@ -92,7 +93,8 @@ class Task:
         request, setting = self.request, self.setting
         pose, stage = request.poses[index], request.stages[index] if request.stages else -1
         target = setting.target(pose, stage, request.weighed_t)
-        return setting.end(pose, move, target, request.aim, tuple(request.weighed_t.items()))
+        start = request.poses[index - 1] if index else request.pose_now
+        return setting.end(start, pose, move, target, request.aim, tuple(request.weighed_t.items()))
 
     @cached_property
     def ends(self) -> list[StepEnd]:
@@ -102,8 +104,8 @@ class Task:
     @cached_property
     def together(self) -> StepEnd:
         """All the ends, a row each."""
-        _, _, *columns = zip(*self.ends, strict=True)
-        return StepEnd(self.pose, self.ship, *map(np.array, columns))
+        _, _, _, *columns = zip(*self.ends, strict=True)
+        return StepEnd(self.pose, self.end.start, self.ship, *map(np.array, columns))
 
     def horizon(self, contents_t: Floats) -> Horizon:
         ends = self.together
@@ -182,34 +184,6 @@ class Task:
         """`contents_t` without the rounding error that could take a tank past its limit."""
         return np.clip(contents_t, self.least_t, self.most_t)
 
-    def margins(self, contents_t: Floats, end: StepEnd) -> Floats:
-        """Each limit that is a constraint at `end`, on the last axis; negative where broken."""
-        found = np.empty((*contents_t.shape[:-1], len(self.held)))
-        if self.held:
-            limits = end.ship.limits(contents_t, end.pose, max(self.held) + 1)
-            for column, index in enumerate(self.held):
-                found[..., column] = self._beyond_reserve(limits[index])
-        return found
-
-    def limits(self, contents_t: Floats, end: StepEnd) -> list[Limit]:
-        """Of one condition. A plan is checked more than once, so the last is remembered."""
-        key = contents_t.tobytes()
-        if self._checked is None or self._checked[0] != key or self._checked[1] is not end:
-            self._checked = key, end, end.ship.limits(contents_t, end.pose)
-        return self._checked[2]
-
-    def hold_failing(self, contents_t: Floats, end: StepEnd) -> bool:
-        """Make a constraint of each limit that `contents_t` breaks. Whether any is new."""
-        limits = self.limits(contents_t, end)
-        failing = [k for k, limit in enumerate(limits) if np.any(self._beyond_reserve(limit) < 0)]
-        new = [index for index in failing if index not in self.held]
-        self.held += new
-        return bool(new)
-
-    def _beyond_reserve(self, limit: Limit) -> Floats:
-        margin: Floats = limit.margin - self.request.limit_reserve * np.abs(limit.bound)
-        return margin
-
     def outcomes(self, contents_t: Floats, before_t: Floats, end: StepEnd) -> list[Outcome]:
         """The outcome of each row of `contents_t`."""
         at = end.ship.floating(contents_t, end.pose, self.request.disturbance)
@@ -224,7 +198,9 @@ class Task:
         pairs = zip(self.ship.tanks.names, (contents_t - self.before_t).tolist(), strict=True)
         return {name: change_t for name, change_t in pairs if change_t}
 
-    def shortfall(self, contents_t: Floats, end: StepEnd) -> str | None:
+    def shortfall(
+        self, contents_t: Floats, end: StepEnd, before_t: Floats | None = None
+    ) -> str | None:
         """Each tolerance and limit that `contents_t` breaks on the full model, and by how much."""
         errors = self.errors(end.dry + self.ship.tanks.moments(contents_t), end)
         broken = [
@@ -235,22 +211,13 @@ class Task:
             )
             if not abs(error) <= 1
         ]
-        checks = [each.check() for each in self.limits(contents_t, end) if not each.margin >= 0]
-        # Of the stations along the hull, the worst stands for the rest.
-        worst = {each.name: each for each in sorted(checks, key=lambda each: -(each.margin or 0))}
-        return "; ".join([*broken, *map(_breach, worst.values())]) or None
+        breaches = self.limits.breaches(contents_t, end, before_t)
+        return "; ".join([*broken, *(breaches or (self._price(end) if broken else ()))]) or None
 
-
-def _breach(check: Check) -> str:
-    value, bound = check.value or 0.0, check.bound or 0.0
-    unit = check.unit if check.unit in ("", "°") else f" {check.unit}"
-    name = f"{check.name} ({check.note})" if check.note else check.name
-    return (
-        f"{name} stays at {amount(value)}{unit}, {amount(abs(value - bound))}{unit} "
-        f"{'below' if value < bound else 'above'} its limit of {amount(bound)}{unit}"
-    )
-
-
-def amount(value: float) -> str:
-    """Three figures, or a whole number."""
-    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+    def _price(self, end: StepEnd) -> list[str]:
+        """The first limit that was broken by a plan which did keep the tolerances."""
+        for contents_t, before_t in self.limits.barred.get(end.pose, ()):
+            if np.abs(self.errors(end.dry + self.ship.tanks.moments(contents_t), end)).max() <= 1:
+                breaches = self.limits.breaches(contents_t, end, before_t)
+                return [f"{each}, if the tolerances are kept" for each in breaches[:1]]
+        return []

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ballast_controller.planning._lift import LiftPlan
+from ballast_controller.planning._lift_plan import LiftPlan
 from ballast_controller.planning._search import Moead, decomposition
 from ballast_controller.planning._trade_offs._breeding import Mutation, spliced
 from ballast_controller.planning._trade_offs._choice import spread

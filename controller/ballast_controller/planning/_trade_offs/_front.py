@@ -6,7 +6,8 @@ from itertools import product
 
 import numpy as np
 
-from ballast_controller.planning._lift import LiftPlan, LiftStages
+from ballast_controller.planning._lift import LiftStages
+from ballast_controller.planning._lift_plan import LiftPlan
 from ballast_controller.planning._planner import Planner
 from ballast_controller.planning._search import non_dominated
 from ballast_controller.planning._step import PlannerSettings, Task
@@ -79,7 +80,10 @@ class TradeOffSearch:
 
     def __init__(self, scenario: Scenario, seed: int) -> None:
         self.seed = seed
-        planners = [Planner(_ballasted(scenario, way), PlannerSettings(seed=seed)) for way in _WAYS]
+        planners = [
+            Planner._on_paper(_ballasted(scenario, way), PlannerSettings(seed=seed))
+            for way in _WAYS
+        ]
         self._lift = LiftStages(planners[0]._setting)
         self.starts = list(self._starts(planners))
         """The step planner's plans, each with the share of the heel's band that it keeps."""

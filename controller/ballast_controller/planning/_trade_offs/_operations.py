@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from ballast_controller.planning._lift import LiftPlan
+from ballast_controller.planning._lift_plan import LiftPlan
 from ballast_controller.planning._step import Setting, Transfer
 from ballast_core._pipework import PipeRoute
 from ballast_core.vessel import Vessel

@@ -112,7 +112,10 @@ class LiftProblem:
             water_t += np.abs(contents_t - before_t)[:, :-1].sum(axis=1)
             heel_deg = np.maximum(heel_deg, np.abs(end.centre[0] + end.band[0] * errors[:, 0]))
             violation += np.maximum(np.abs(errors) - (1 - SPARE), 0.0).sum(axis=1)
-            violation += (task.margins(contents_t[:, :-1], end) < 0).sum(axis=1)
+            margins = task.limits.margins(
+                contents_t[:, :-1], end, before_t[:, :-1] if step else None
+            )
+            violation += (margins < 0).sum(axis=1)
         objectives = np.column_stack([water_t, *self._effort(plans, costs), heel_deg]) / self.scales
         genes = plans.genes()
         self._keep(genes[violation == 0], objectives[violation == 0])
@@ -191,7 +194,11 @@ class LiftProblem:
         if not len(self.archive):
             return False
         contents_t, task = self.contents_t(Plans.of(self.archive)), self.task
-        found = [task.hold_failing(contents_t[:, k], end) for k, end in enumerate(task.ends)]
+        found = [
+            task.limits.hold_failing(plan_t[k], end, plan_t[k - 1] if k else None)
+            for k, end in enumerate(task.ends)
+            for plan_t in contents_t[task.limits.breaking(contents_t, k, end)]
+        ]
         if any(found):
             genes = self.archive
             self.forget()

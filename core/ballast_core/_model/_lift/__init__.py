@@ -1,9 +1,17 @@
 """A lift as plain data: its moves, loads and rules, and how it is tried."""
 
 from ballast_core._model._lift._ballasting import Ballasting
-from ballast_core._model._lift._criteria import DEFAULT, CriteriaFile, Criterion, load_criteria
+from ballast_core._model._lift._berth import Berth, Tide, TideCurve, TideRow
+from ballast_core._model._lift._criteria import (
+    DEFAULT,
+    CriteriaFile,
+    Criterion,
+    criteria_title,
+    load_criteria,
+)
 from ballast_core._model._lift._habits import PlantHabits, draw_habits
-from ballast_core._model._lift._loading import SAME_PLACE_M, DeckLoad, Stowage, WeightCase, overfull
+from ballast_core._model._lift._load import Load, WeightCase
+from ballast_core._model._lift._loading import SAME_PLACE_M, DeckLoad, Stowage, overfull
 from ballast_core._model._lift._moves import CraneStart, Move, Stage, Target
 from ballast_core._model._lift._scenario import Lift, Scenario
 from ballast_core._model._lift._trial import (
@@ -22,6 +30,7 @@ __all__ = [
     "SECOND_HEEL",
     "SENSORS",
     "Ballasting",
+    "Berth",
     "CraneStart",
     "CriteriaFile",
     "Criterion",
@@ -29,6 +38,7 @@ __all__ = [
     "Expect",
     "Fault",
     "Lift",
+    "Load",
     "Move",
     "PlantErrors",
     "PlantHabits",
@@ -37,8 +47,12 @@ __all__ = [
     "Stage",
     "Stowage",
     "Target",
+    "Tide",
+    "TideCurve",
+    "TideRow",
     "Weather",
     "WeightCase",
+    "criteria_title",
     "draw_habits",
     "load_criteria",
     "overfull",

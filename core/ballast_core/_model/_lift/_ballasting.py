@@ -16,7 +16,7 @@ from ballast_core._model._spec import (
 class Ballasting(Spec):
     """What the operator allows and asks for."""
 
-    objective: Literal["water", "time"] = "water"
+    objective: Literal["water", "time", "upright"] = "water"
     sea_exchange: Flag = True
     locked_tanks: tuple[Name, ...] = ()
     min_fill: dict[str, Share] = {}
@@ -40,3 +40,8 @@ class Ballasting(Spec):
     follow_band: Annotated[float, Field(strict=True, ge=0.005, le=0.5)] = Field(
         0.04, description="How far a replan may leave an approved content, as a share of the tank"
     )
+
+    @property
+    def aim(self) -> str:
+        """The objective in words."""
+        return "least heel" if self.objective == "upright" else f"least {self.objective}"

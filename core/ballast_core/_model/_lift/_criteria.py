@@ -1,6 +1,9 @@
 """Stability criteria as data: which quantity, and its bound."""
 
+from collections.abc import Sequence
+from contextlib import suppress
 from functools import cache
+from itertools import permutations
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
@@ -110,6 +113,17 @@ def load_criteria(*paths: Path) -> tuple[Criterion, ...]:
     for path in paths:
         add(path, ())
     return tuple(found)
+
+
+def criteria_title(criteria: Sequence[Criterion]) -> str:
+    """The shipped sets that these are, told from their content so that no edited copy passes."""
+    paths = sorted((shipped_folder() / "criteria").glob("*.toml"), key=lambda p: p.stem != DEFAULT)
+    for sets in (*permutations(paths, 1), *permutations(paths, 2)):
+        # A set that amends another cannot be read first.
+        with suppress(InputError):
+            if load_criteria(*sets) == tuple(criteria):
+                return " with ".join(path.stem for path in sets)
+    return "the scenario's own" if criteria else "none"
 
 
 @cache

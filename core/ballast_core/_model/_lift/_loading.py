@@ -1,26 +1,15 @@
-"""A lift's loads: what is known of them, and those that lie on the ship's own deck."""
+"""The loads that lie on the ship's own deck."""
 
 import math
 from collections.abc import Mapping, Sequence
-from itertools import product
-from typing import Annotated, Literal, NamedTuple
-
-from pydantic import Field
+from typing import NamedTuple
 
 from ballast_core._model._lift._moves import Move
-from ballast_core._model._spec import NonNegative, Spec
 from ballast_core._model._vessel import Crane, Pose
 
 # A hook this near to a load that was landed earlier picks up that load, and not another.
 SAME_PLACE_M = 1.0
 _SAME_HEIGHT_M = 0.01
-
-
-# A factor is never below 1, and one above 3 is a percentage by mistake.
-_Factor = Annotated[float, Field(strict=True, ge=1, le=3)]
-_Offset = Annotated[float, Field(strict=True, ge=0, le=20)]
-
-WeightCase = Literal["light", "nominal", "heavy"]
 
 
 def overfull(stated_t: float, capacity_t: float) -> bool:
@@ -30,39 +19,6 @@ def overfull(stated_t: float, capacity_t: float) -> bool:
     for a mass rounded up.
     """
     return stated_t > 1.001 * capacity_t + min(0.5, 0.01 * capacity_t)
-
-
-class Load(Spec):
-    """What holds for every load of the lift.
-
-    Static hook load = weight × contingency + rigging; dynamic = that × the dynamic factor
-    (Noble Denton 0027/ND rev. 11, 6.2).
-    """
-
-    rigging_t: NonNegative = Field(0.0, description="Hangs on the hook throughout, beside hook_t")
-    contingency_factor: _Factor = Field(1.0, description="Heavy is × this, and light is ÷ this")
-    dynamic_factor: _Factor = Field(1.0, description="Against the load chart only")
-    envelope_x_m: _Offset = Field(0.0, description="How far its centre may lie off, either way")
-    envelope_y_m: _Offset = 0.0
-    envelope_z_m: _Offset = Field(0.0, description="Counts only while it is stowed on deck")
-    windage_m2: NonNegative = Field(0.0, description="Its area in the wind, for the criteria")
-
-    def factor(self, case: WeightCase) -> float:
-        return float(self.contingency_factor ** {"light": -1, "nominal": 0, "heavy": 1}[case])
-
-    def static_t(self, hook_t: float, case: WeightCase) -> float:
-        """The hook load in that case, from a pose's, which is nominal and includes the rigging."""
-        return hook_t + max(hook_t - self.rigging_t, 0.0) * (self.factor(case) - 1)
-
-    def dynamic_t(self, hook_t: float) -> float:
-        """What the load chart must allow for a pose's hook load."""
-        return self.static_t(hook_t, "heavy") * self.dynamic_factor
-
-    def corners_m(self) -> list[tuple[float, float, float]]:
-        """The offsets of the envelope's corners. With no envelope, there is one."""
-        sizes_m = self.envelope_x_m, self.envelope_y_m, self.envelope_z_m
-        x_m, y_m, z_m = ((-size, size) if size else (0.0,) for size in sizes_m)
-        return list(product(x_m, y_m, z_m))
 
 
 class DeckLoad(NamedTuple):

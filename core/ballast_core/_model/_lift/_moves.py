@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
+from ballast_core._model._lift._load import OwnLoad
 from ballast_core._model._spec import Name, NonNegative, Number, Positive, Spec
 from ballast_core._model._vessel import Pose
 
@@ -68,6 +69,12 @@ class Move(Spec):
     vcg_m: Positive | None = Field(None, description="On deck: the load's centre above the keel")
     length_m: Positive | None = Field(None, description="On deck: the length that bears the load")
     target: MoveTarget | None = Field(None, description="For this move only")
+    load: OwnLoad | None = Field(None, description="Of the load that this move picks up")
+    support_m: Number | None = Field(
+        None,
+        description="Where the load's underside rests: above the keel on deck, above the water "
+        "on a barge, and above chart datum on the quay",
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -84,8 +91,9 @@ class Move(Spec):
                 "a move takes exactly one of hook_t and slew_deg, since a load that still bears "
                 "on its support cannot be slewed"
             )
-        if self.support and self.hook_t is None:
-            raise ValueError("support belongs to a move that has hook_t")
+        for key in ("support", "support_m", "load") if self.hook_t is None else ():
+            if getattr(self, key) is not None:
+                raise ValueError(f"{key} belongs to a move that has hook_t")
         if self.support != "deck":
             if self.vcg_m or self.length_m:
                 raise ValueError('vcg_m and length_m belong to a move with support = "deck"')

@@ -1,13 +1,17 @@
 """A lift as plain data: the vessel, its ballast, the targets and the crane's moves."""
 
 import math
-from typing import Self
+from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from ballast_core._model._changes import changed
 from ballast_core._model._lift._ballasting import Ballasting
-from ballast_core._model._lift._criteria import Criterion, default_criteria
-from ballast_core._model._lift._loading import Load, Stowage, WeightCase, overfull
+from ballast_core._model._lift._berth import Berth, Tide, TideCurve
+from ballast_core._model._lift._criteria import Criterion, default_criteria, load_criteria
+from ballast_core._model._lift._hoists import check_hoists
+from ballast_core._model._lift._load import Load, WeightCase
+from ballast_core._model._lift._loading import Stowage, overfull
 from ballast_core._model._lift._moves import MAX_STEPS, CraneStart, Move, Stage, Target, divide
 from ballast_core._model._lift._trial import (
     SECOND_HEEL,
@@ -19,6 +23,7 @@ from ballast_core._model._lift._trial import (
     Simulation,
     Weather,
 )
+from ballast_core._model._shipped import find_criteria
 from ballast_core._model._spec import (
     Name,
     NonNegative,
@@ -49,7 +54,13 @@ class Lift(Spec):
     crane: CraneStart
     moves: tuple[Move, ...] = ()
     load: Load = Load()
-    max_wind_m_s: Positive | None = Field(None, description="The lift's limit, for the criteria")
+    max_wind_m_s: Positive | None = Field(None, description="The lift's limit")
+    ballast_density_t_m3: float | None = Field(
+        None, strict=True, ge=0.95, le=1.3, description="Default: that of the water outside"
+    )
+    strength_limits: Literal["sea", "harbour"] = "sea"
+    berth: Berth | None = None
+    tide: Tide | None = None
     ballasting: Ballasting = Ballasting()
     simulation: Simulation = Simulation()
     sensors: Sensors = Sensors()
@@ -67,9 +78,30 @@ class Lift(Spec):
     def waypoints(self) -> list[Pose]:
         """The start, then the pose after each move. Hook loads include the rigging."""
         poses = [self.start]
-        for move in self.moves:
-            poses.append(move.end(poses[-1], self.load.rigging_t))
+        for move, load in zip(self.moves, self.loads()[1:], strict=True):
+            poses.append(move.end(poses[-1], (load if move.hook_t else self.load).rigging_t))
         return poses
+
+    def loads(self) -> list[Load]:
+        """The load in hand at the start, and then in each move.
+
+        A load's own keys hold from the move that picks it up to the one that lets go of it.
+        """
+        loads, load = [self.load], self.load
+        for move in self.moves:
+            load = move.load.over(self.load) if move.load else load
+            loads.append(load)
+            load = self.load if move.hook_t == 0 else load
+        return loads
+
+    @property
+    def ballast_t_m3(self) -> float:
+        """The density of the ballast, whichever key gives it."""
+        return self.ballast_density_t_m3 or self.water_density_t_m3
+
+    def tide_m(self, time_s: float) -> float:
+        """The tide's height above chart datum, that long after the start; 0 with no table."""
+        return float(TideCurve(self.tide).height_m(time_s)) if self.tide else 0.0
 
     def steps(self) -> list[Pose]:
         """The pose at the end of each planning step. Steps end on multiples of the step size."""
@@ -113,9 +145,12 @@ class Scenario(Lift):
     def _check(self) -> Self:
         self._check_tank_names()
         self._check_faults()
+        self._check_loads()
         self._check_poses()
         self._check_deck()
         self._check_loading()
+        self._check_berth()
+        check_hoists(self.vessel, self.moves, self.waypoints(), self.loads(), self.target)
         self._check_target(self.target, "target")
         for number, move in enumerate(self.moves, 1):
             if move.target:
@@ -133,14 +168,57 @@ class Scenario(Lift):
 
     def weighing(self, case: WeightCase) -> "Scenario":
         """The same lift with each load at its light or heavy weight, to plan in its own right."""
-        factor = self.load.factor(case)
-        moves = tuple(
-            move.model_copy(update={"hook_t": move.hook_t * factor}) if move.hook_t else move
-            for move in self.moves
-        )
-        crane = self.crane.model_copy(update={"hook_t": self.crane.hook_t * factor})
+        moves = []
+        for move, load in zip(self.moves, self.loads()[1:], strict=True):
+            own = move.load and move.load.model_copy(update={"contingency_factor": None})
+            hook_t = move.hook_t and move.hook_t * load.factor(case)
+            moves.append(move.model_copy(update={"hook_t": hook_t, "load": own}))
+        crane = self.crane.model_copy(update={"hook_t": self.crane.hook_t * self.load.factor(case)})
         load = self.load.model_copy(update={"contingency_factor": 1.0})
-        return self.model_copy(update={"moves": moves, "crane": crane, "load": load})
+        return self.model_copy(update={"moves": tuple(moves), "crane": crane, "load": load})
+
+    def with_changes(self, **changes: Any) -> "Scenario":
+        """A copy with these keys changed, validated as a file is. Raises InputError.
+
+        A dict changes only the keys that it names. For a list it names the rows: by their number,
+        counted from 1, or by their `name`. `criteria` may be names or paths, as in a file.
+
+            scenario.with_changes(target={"draught_m": 5.2}, moves={1: {"hook_t": 700}})
+        """
+        given = changes.get("criteria")
+        names = [given] if isinstance(given, str) else given
+        if isinstance(names, list | tuple) and all(isinstance(each, str) for each in names):
+            changes["criteria"] = load_criteria(*map(find_criteria, names))
+        return changed(self, changes, self.name)
+
+    def _check_loads(self) -> None:
+        hook_t = self.crane.hook_t
+        for number, move in enumerate(self.moves, 1):
+            if move.load and (hook_t or not move.hook_t):
+                raise ValueError(
+                    f"moves[{number}]: load belongs to the move that first takes that load's weight"
+                )
+            if move.load and move.load.over(self.load).rigging_t < self.load.rigging_t:
+                raise ValueError(
+                    f"moves[{number}].load.rigging_t: is less than [load]'s, which hangs on the "
+                    "hook throughout; give there only what all the loads share"
+                )
+            hook_t = hook_t if move.hook_t is None else move.hook_t
+
+    def _check_berth(self) -> None:
+        vessel, seabed_m = self.vessel, self.berth and self.berth.seabed_m
+        in_harbour = vessel.harbour_strength or vessel.limits.max_harbour_bending_t_m
+        if self.strength_limits == "harbour" and not in_harbour:
+            raise ValueError(
+                "strength_limits: the vessel has neither harbour_strength nor "
+                "max_harbour_bending_t_m"
+            )
+        highest_m = max(row.height_m for row in self.tide.table) if self.tide else 0.0
+        if isinstance(seabed_m, float) and seabed_m >= highest_m:
+            raise ValueError(
+                f"berth.seabed_m: {seabed_m:g} m is above the water. It is a level, so a charted "
+                f"depth of {abs(seabed_m):g} m is {-abs(seabed_m):g}"
+            )
 
     def _check_deck(self) -> None:
         stowage, vessel = self.stowage(), self.vessel
@@ -162,7 +240,7 @@ class Scenario(Lift):
         for tank in vessel.all_tanks:
             key = "ballast_t" if tank.liquid == "ballast" else "liquids_t"
             rows, stated_t = tank.rows, getattr(self, key).get(tank.name, 0.0)
-            liquid_t_m3 = tank.density_t_m3 or density
+            liquid_t_m3 = tank.density_t_m3 or self.ballast_t_m3
             capacity_t = rows[-1].volume_m3 * liquid_t_m3
             if overfull(stated_t, capacity_t):
                 raise ValueError(
@@ -235,7 +313,7 @@ class Scenario(Lift):
     def _check_poses(self) -> None:
         crane = self.vessel.crane
         inner_m, outer_m = crane.reach_m
-        previous = self.start
+        previous, loads = self.start, self.loads()
         for number, pose in enumerate(self.waypoints()):
             key = f"moves[{number}]" if number else "crane"
             if not inner_m <= pose.radius_m <= outer_m:
@@ -244,12 +322,12 @@ class Scenario(Lift):
                     f"({inner_m:g} to {outer_m:g} m)"
                 )
             for passed in crane.passing(previous, pose):
-                self._check_chart(passed, key)
+                self._check_chart(passed, loads[number], key)
             previous = pose
 
-    def _check_chart(self, pose: Pose, key: str) -> None:
-        crane, load = self.vessel.crane, self.load
-        needed_t, loaded = load.dynamic_t(pose.hook_t), pose.hook_t > load.rigging_t
+    def _check_chart(self, pose: Pose, load: Load, key: str) -> None:
+        crane = self.vessel.crane
+        needed_t, loaded = load.dynamic_t(pose.hook_t), pose.hook_t > self.load.rigging_t
         for x_m, y_m, _ in load.corners_m() if loaded else [(0.0, 0.0, 0.0)]:
             slew_deg, radius_m, _ = crane.shifted(pose, x_m, y_m)
             if not crane.reach_m[0] - 1e-9 <= radius_m <= crane.reach_m[1] + 1e-9:

@@ -13,7 +13,7 @@ from ballast_core._model._vessel._booklet import (
     Weight,
     Windage,
 )
-from ballast_core._model._vessel._crane import Boom, Crane, Pose
+from ballast_core._model._vessel._crane import WINCH_M_S, Boom, Crane, Pose
 from ballast_core._model._vessel._declared import DeclaredHabits
 from ballast_core._model._vessel._machinery import SEA, Pump
 from ballast_core._model._vessel._motion import Motion, RaoRow
@@ -24,6 +24,7 @@ from ballast_core._model._vessel._vessel import MAX_TANKS, Particulars, Vessel
 __all__ = [
     "MAX_TANKS",
     "SEA",
+    "WINCH_M_S",
     "AllowableKg",
     "Boom",
     "Bore",

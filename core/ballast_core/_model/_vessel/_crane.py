@@ -9,8 +9,10 @@ from typing import Annotated, NamedTuple, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from ballast_core._model._spec import Name, NonNegative, Number, Positive, Share, Spec
+from ballast_core._model._spec import Flag, Name, NonNegative, Number, Positive, Share, Spec
 
+# The hook's full speed with a clear load or a slack wire: about 5 m a minute (assumed).
+WINCH_M_S = 0.08
 # A crane that stands at a chart's last radius may read this much beyond it.
 _RADIUS_NOISE_M = 0.05
 
@@ -79,13 +81,16 @@ def _check_radii(chart: Sequence[ChartPoint | Rating]) -> None:
 
 
 class SlewingWeight(Spec):
-    """A boom or counterweight. Its centre lies `radius_m + radius_share × hook radius` out."""
+    """A boom or counterweight. Its centre lies `radius_m + radius_share × hook radius` out, and
+    `vcg_m + vcg_share × tip height` above the keel.
+    """
 
     name: Name
     mass_t: Positive
     vcg_m: Number
     radius_m: Number = 0.0
     radius_share: Number = 0.0
+    vcg_share: Annotated[float, Field(strict=True, ge=-1, le=1)] = 0.0
 
 
 class Crane(Spec):
@@ -100,6 +105,8 @@ class Crane(Spec):
     load_chart: Annotated[tuple[ChartPoint, ...], Field(min_length=1)]
     deratings: Annotated[tuple[Derating, ...], Field(max_length=100)] = ()
     slewing_weights: tuple[SlewingWeight, ...] = ()
+    head_room_m: NonNegative = Field(0.0, description="How far below the tip the hook must stay")
+    level_luffing: Flag = Field(False, description="Whether the hook keeps its height in a luff")
 
     @model_validator(mode="after")
     def _check_chart(self) -> Self:
@@ -182,7 +189,8 @@ class Boom:
     def __init__(self, crane: Crane) -> None:
         self._x_m, self._y_m = crane.x_m, crane.y_m
         self._weights = [
-            (w.mass_t, w.radius_m, w.radius_share, w.vcg_m) for w in crane.slewing_weights
+            (w.mass_t, w.radius_m, w.radius_share, w.vcg_m, w.vcg_share)
+            for w in crane.slewing_weights
         ]
         chart = [(p.radius_m, p.swl_t, p.tip_height_m) for p in crane.load_chart]
         self._radii_m = [point[0] for point in chart]
@@ -207,8 +215,9 @@ class Boom:
         slew_deg, radius_m, hook_t = pose
         slew_rad = math.radians(slew_deg)
         x_m, y_m, cos, sin = self._x_m, self._y_m, math.cos(slew_rad), math.sin(slew_rad)
-        parts = [(hook_t, x_m - radius_m * cos, y_m + radius_m * sin, self.chart_at(radius_m)[1])]
-        for mass_t, fixed_m, radius_share, vcg_m in self._weights:
+        tip_m = self.chart_at(radius_m)[1]
+        parts = [(hook_t, x_m - radius_m * cos, y_m + radius_m * sin, tip_m)]
+        for mass_t, fixed_m, radius_share, vcg_m, vcg_share in self._weights:
             out_m = fixed_m + radius_share * radius_m
-            parts.append((mass_t, x_m - out_m * cos, y_m + out_m * sin, vcg_m))
+            parts.append((mass_t, x_m - out_m * cos, y_m + out_m * sin, vcg_m + vcg_share * tip_m))
         return parts

@@ -40,6 +40,7 @@ class Limits(Spec):
     min_gml_m: NonNegative
     max_kg_m: Positive | None = None
     max_bending_t_m: Positive | None = Field(None, description="Amidships, in still water")
+    max_harbour_bending_t_m: Positive | None = Field(None, description="The same in harbour")
     max_fill: Fill = 0.98
     full_above: Fill = Field(0.98, description="A tank fuller than this has no free surface")
     min_draught_m: Positive | None = Field(None, description="Amidships")
@@ -92,6 +93,7 @@ class Vessel(Particulars):
     least_gm: tuple[LeastGm, ...] = ()
     windage: tuple[Windage, ...] = ()
     pipework: Piping | None = None
+    harbour_strength: tuple[StrengthLimit, ...] = ()
     doubts: tuple[str, ...] = Field((), description="What reading its files left in doubt")
 
     @model_validator(mode="after")
@@ -120,7 +122,7 @@ class Vessel(Particulars):
         self._check_hydrostatics()
         for name, key in (
             *(("allowable_kg", "draught_m"), ("least_gm", "draught_m"), ("windage", "draught_m")),
-            *(("sections", "x_m"), ("strength", "x_m")),
+            *(("sections", "x_m"), ("strength", "x_m"), ("harbour_strength", "x_m")),
         ):
             _check_rising(name, getattr(self, name), key)
         for name in ("cross_curves", "flooding_angles"):
@@ -156,6 +158,13 @@ class Vessel(Particulars):
     def flooding_angles_by_trim(self) -> dict[float, list[FloodingAngle]]:
         """From the stern to the head."""
         return _by_trim(self.flooding_angles)
+
+    def in_harbour(self) -> Self:
+        """With each limit of strength that is given for harbour in place of the one at sea."""
+        most_t_m = self.limits.max_harbour_bending_t_m or self.limits.max_bending_t_m
+        limits = self.limits.model_copy(update={"max_bending_t_m": most_t_m})
+        strength = self.harbour_strength or self.strength
+        return self.model_copy(update={"limits": limits, "strength": strength})
 
     @property
     def valve_names(self) -> list[str]:
