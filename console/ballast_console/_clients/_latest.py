@@ -1,8 +1,10 @@
 """The newest message of each kind, and the picture of the ship that they make together."""
 
+import copy
 from collections.abc import Iterable
 from typing import Any, TypeVar, cast
 
+from ballast_console._clients._run import Restart
 from ballast_core.vessel import SEA, Scenario
 from ballast_core.wire import (
     AttitudeTelemetry,
@@ -56,7 +58,17 @@ class Latest:
         if held is None or held.run != message.run or held.seq < message.seq:
             self._held[type(message)] = message, now_s
 
+    def forget(self) -> None:
+        self._held = {}
+
+    def fork(self) -> "Latest":
+        other = copy.copy(self)
+        other._held = self._held.copy()
+        return other
+
     def take_tick(self, tick: Tick) -> None:
+        if type(tick) is Restart:
+            self.forget()
         for message in own_messages(tick):
             self.take(message, tick.time_s)
 

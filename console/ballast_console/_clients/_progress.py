@@ -4,6 +4,7 @@ from typing import Any
 
 from ballast_core._model import Target
 from ballast_core.vessel import Pose, Scenario, Ship
+from ballast_core.wire import Status
 
 
 class LiftProgress:
@@ -19,8 +20,11 @@ class LiftProgress:
         """With the slew counted as the scenario counts it, whatever the encoder does."""
         self._slew_known = False
 
-    def follow(self, frame: dict[str, Any], steps_done: int | None = None) -> None:
-        """`steps_done` is the controller's count, which also sees a stop for ballasting."""
+    def follow(self, frame: dict[str, Any], status: Status | None = None) -> None:
+        """The controller's count of steps also sees a stop for ballasting."""
+        # One that was started with other step sizes counts other steps.
+        counts_ours = status and status.steps in (None, len(self._stages))
+        steps_done = status.step if status and counts_ours else None
         axes = [frame[key] for key in Pose._fields]
         self._slew_known = axes[0] is not None
         if None in axes:

@@ -5,10 +5,11 @@ import secrets
 import time
 
 from ballast_console._clients._latest import own_messages
+from ballast_console._clients._run import RecordedRun, Restart
 from ballast_console._process import Stop
 from ballast_core import InputError
 from ballast_core.vessel import Vessel
-from ballast_core.wire import BrokerAddress, Link, Message, Recording
+from ballast_core.wire import BrokerAddress, Link, Message
 from ballast_core.wire._messages import Command
 
 _PATIENCE_S = 5.0
@@ -19,17 +20,18 @@ def replay_id(vessel: Vessel) -> str:
     return f"{vessel.topic_id}.replay"
 
 
-def publish(recording: Recording, address: BrokerAddress, speed: float, stop: Stop) -> int:
+def publish(run: RecordedRun, address: BrokerAddress, speed: float, stop: Stop) -> int:
     """Publish the telemetry, plans and statuses, and return how many.
 
     Commands and operators' requests are left out, so that they cannot be obeyed even where a
     broker maps topics onto others.
     """
-    salt, count = secrets.token_hex(8), 0
-    with Link(address, replay_id(recording.scenario.vessel)) as link:
+    salt, count = "", 0
+    with Link(address, replay_id(run.scenario.vessel)) as link:
         began_s, first_s = time.monotonic(), None
-        for tick in recording:
-            first_s = tick.time_s if first_s is None else first_s
+        for tick in run:
+            if first_s is None or type(tick) is Restart:  # the time between is not waited out
+                began_s, first_s, salt = time.monotonic(), tick.time_s, secrets.token_hex(8)
             due_s = began_s + (tick.time_s - first_s) / speed
             while not stop.asked and (wait_s := due_s - time.monotonic()) > 0:
                 time.sleep(min(wait_s, 0.1))

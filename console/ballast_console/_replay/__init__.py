@@ -1,15 +1,17 @@
-"""What can be done with a recording or a crane's log: compare, simulate, publish and export."""
+"""What can be done with recordings or a ship's log: compare, shadow, simulate, play and export."""
 
-from ballast_console._replay._crane_log import LogForm, read_crane_log
-from ballast_console._replay._modes import Changes, check, export, export_log, play, simulate
+from ballast_console._replay._modes import Changes, Exports, check, export, lay_over, play, simulate
+from ballast_console._replay._shadow import shadow
+from ballast_console._replay._source import Source
 
 __all__ = [
     "Changes",
-    "LogForm",
+    "Exports",
+    "Source",
     "check",
     "export",
-    "export_log",
+    "lay_over",
     "play",
-    "read_crane_log",
+    "shadow",
     "simulate",
 ]

@@ -2,15 +2,15 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from itertools import zip_longest
+from itertools import groupby, zip_longest
 from typing import Any, NamedTuple
 
+from ballast_console._clients import Recorded, RecordedRun
 from ballast_controller.control import Controller, ControllerSettings
 from ballast_core._model import validate
-from ballast_core.vessel import Scenario
-from ballast_core.wire import Message, Recording, Tick
+from ballast_core.wire import Message, Tick
 
 # Another processor's arithmetic may differ in the last digits. No drive can tell this apart.
 _SLACK = 1e-9
@@ -29,6 +29,7 @@ class Difference(NamedTuple):
 
 @dataclass
 class Comparison:
+    part: Recorded
     ticks: int = 0
     messages: int = 0
     by_topic: Counter[str] = field(default_factory=Counter)
@@ -41,30 +42,38 @@ class Comparison:
     def differences(self) -> int:
         return self.by_topic.total()
 
+    def add(self, tick: Tick, answer: list[Message]) -> None:
+        self.ticks += 1
+        self.messages += len(tick.outbox)
+        for difference in () if answer == tick.outbox else _differences(tick, answer):
+            self.by_topic[difference.topic] += 1
+            self.first = self.first or difference
+            if difference.topic.startswith("command/"):
+                self.first_command = self.first_command or difference
 
-def recorded_settings(recording: Recording) -> ControllerSettings:
+
+def recorded_settings(recording: Recorded) -> ControllerSettings:
     return validate(ControllerSettings, recording.settings, f"{recording.path}: settings")
 
 
-def compare(recording: Recording, scenario: Scenario, settings: ControllerSettings) -> Comparison:
-    """Count the commands, plans and statuses that differ, are missing or are extra."""
-    controller = Controller(scenario, settings, recording.controller_run)
-    result = Comparison()
-    for tick in recording:
-        if tick.lost_ticks:
-            result.gap_line = tick.line
-            break
-        answer = controller.step(tick.time_s, tick.inbox)
-        result.ticks += 1
-        result.messages += len(tick.outbox)
-        if answer == tick.outbox:
-            continue
-        for difference in _differences(tick, answer):
-            result.by_topic[difference.topic] += 1
-            result.first = result.first or difference
-            if difference.topic.startswith("command/"):
-                result.first_command = result.first_command or difference
-    return result
+def compare(run: RecordedRun, controller_for: Callable[[Recorded], Controller]) -> list[Comparison]:
+    """For each recording, count the commands, plans and statuses that differ.
+
+    A controller is fed from its recording's start, since its state needs all that came before.
+    """
+    results = []
+    for part, ticks in groupby(run.each_tick(), key=lambda each: each[0]):
+        controller, result = controller_for(part), Comparison(part)
+        for _, tick, time_s in ticks:
+            if tick.lost_ticks:
+                result.gap_line = tick.line
+                break
+            answer = controller.step(tick.time_s, tick.inbox)
+            if time_s >= run.from_s - 1e-6:
+                result.add(tick, answer)
+        if result.ticks or result.gap_line:
+            results.append(result)
+    return results or [Comparison(run.parts[0])]
 
 
 def _differences(tick: Tick, answer: list[Message]) -> Iterator[Difference]:

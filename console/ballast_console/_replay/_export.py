@@ -1,17 +1,22 @@
-"""A recording as MCAP, for Foxglove and the like, and as CSV, for a spreadsheet."""
+"""A run as MCAP, for Foxglove and the like, as CSV, for a spreadsheet, or as a recording."""
 
 import csv
 import importlib.metadata
 import io
 import json
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from ballast_console._clients import Latest
+import numpy as np
+
+from ballast_console._clients import Latest, RecordedRun, Window
 from ballast_console._process import csv_text
+from ballast_console._replay._logs import ShipLog
 from ballast_core import InputError, require_extra
+from ballast_core.vessel import Pose
 from ballast_core.wire import (
     AttitudeTelemetry,
     CranePermit,
@@ -20,7 +25,7 @@ from ballast_core.wire import (
     Message,
     PumpCommand,
     PumpsTelemetry,
-    Recording,
+    Recorder,
     Status,
     TanksTelemetry,
     encode,
@@ -41,15 +46,20 @@ _PLAIN_COLUMNS: tuple[tuple[str, type[Message], tuple[str, ...]], ...] = (
     ("permit_", CranePermit, _PERMIT),
     ("", Status, ("mode",)),
 )
+_ROWS_A_BLOCK = 10_000
 _PUMP_FIELDS = ("running", "tripped", "source", "destination", "flow_m3_h")
 _ORDER_FIELDS = ("running", "source", "destination")
+
+
+def refuse_to_overwrite(path: Path) -> None:
+    if path.is_dir() or (path.exists() and path.stat().st_size):
+        raise InputError(f"{path}: exists already; give another name, or remove it")
 
 
 @contextmanager
 def new_file(path: Path) -> Iterator[BinaryIO]:
     """A file that replaces nothing, and that is removed again if it cannot be finished."""
-    if path.is_dir() or (path.exists() and path.stat().st_size):
-        raise InputError(f"{path}: exists already; give another name, or remove it")
+    refuse_to_overwrite(path)
     path.parent.mkdir(parents=True, exist_ok=True)
     made = not path.exists()
     try:
@@ -74,7 +84,7 @@ def _cell(value: Any) -> Any:
     return int(value) if isinstance(value, bool) else value
 
 
-def export_csv(recording: Recording, path: Path) -> None:
+def export_csv(recording: RecordedRun, path: Path) -> None:
     """A row a tick, with the newest value of everything. Stale or invalid values are empty."""
     latest = Latest(recording.scenario)
     header = ["time_s", *(prefix + key for prefix, _, keys in _PLAIN_COLUMNS for key in keys)]
@@ -109,7 +119,40 @@ def _row(latest: Latest, now_s: float) -> list[Any]:
     return row
 
 
-def export_mcap(recording: Recording, path: Path) -> None:
+def export_log(log: ShipLog, window: Window, path: Path) -> None:
+    """The log as it was understood: in order, in our units, with the slew unwrapped."""
+    keys = [*Pose._fields, *(key for key in log.series if key not in Pose._fields)]
+    from_s, to_s = window.times_s(log.started, log.origin)
+    fastest = max(log.series.values(), key=lambda each: len(each.times_s))
+    times_s = np.union1d(log.crane().times_s, fastest.times_s)
+    times_s = times_s[(times_s >= from_s) & (times_s <= min(to_s, log.span_s))]
+
+    def rows() -> Iterator[list[Any]]:
+        for block_s in np.array_split(times_s, len(times_s) // _ROWS_A_BLOCK + 1):
+            table = np.column_stack([block_s, *(log.series[key].at(block_s) for key in keys)])
+            for row in (table.round(6) + 0.0).tolist():
+                cells: list[Any] = [None if math.isnan(value) else value for value in row]
+                for place in ends:
+                    known = cells[place] is not None and cells[place] >= 0
+                    cells[place] = log.ends[int(cells[place])] if known else None
+                yield cells
+
+    ends = [k for k, key in enumerate(keys, 1) if key.endswith(("_source", "_destination"))]
+    write_rows(path, ("time_s", *keys), rows())
+
+
+def export_recording(run: RecordedRun, path: Path) -> None:
+    """A log's telemetry as a recording, which needs neither the log nor the scenario to open."""
+    refuse_to_overwrite(path)
+    path.unlink(missing_ok=True)  # it is empty, and a recorder would take the next name
+    log = run.parts[0].log
+    with Recorder(path, run.scenario, {}, run.controller_run, log=log, started=run.started) as out:
+        for tick in run:
+            if notice := out.tick(tick.time_s, tick.inbox, ()):
+                raise InputError(notice.detail)
+
+
+def export_mcap(recording: RecordedRun, path: Path) -> None:
     """Every message under its MQTT topic with its JSON Schema, and the header as an attachment."""
     writer_module = require_extra("mcap.writer", "mcap")
     prefix = topic_prefix(recording.scenario.vessel.topic_id)
@@ -126,7 +169,7 @@ def export_mcap(recording: Recording, path: Path) -> None:
             start_ns, start_ns, "header.json", "application/json", json.dumps(header).encode()
         )
         channels: dict[type, int] = {}
-        first_s = None
+        first_s = 0.0 if recording.is_part else None
         for tick in recording:
             first_s = tick.time_s if first_s is None else first_s
             time_ns = max(0, start_ns + round((tick.time_s - first_s) * 1e9))

@@ -6,20 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from ballast_console._clients import Latest
+from ballast_console._clients import Latest, RecordedRun
 from ballast_console._replay._track import CraneReadings, Track, as_moves
 from ballast_console._web._pages import gauge_noise_t
 from ballast_controller.planning import Planner, StepRequest
 from ballast_core import InputError
 from ballast_core._model import unknown, validate
 from ballast_core.vessel import Scenario, Ship
-from ballast_core.wire import CraneTelemetry, Recording, TanksTelemetry
+from ballast_core.wire import CraneTelemetry, TanksTelemetry
 
 # The share of each tolerance that a start which we ballast ourselves may use.
 _START_AIM = (0.6, 0.6, 0.6)
 
 
-def recorded_motion(recording: Recording) -> tuple[CraneReadings, dict[str, float]]:
+def recorded_motion(recording: RecordedRun) -> tuple[CraneReadings, dict[str, float]]:
     """The crane's readings, and the ballast at the start."""
     latest = Latest(recording.scenario)
     values, lines = array("d"), array("q")
@@ -40,10 +40,10 @@ def recorded_motion(recording: Recording) -> tuple[CraneReadings, dict[str, floa
         raise InputError(f"{recording.path}: it holds no crane motion to simulate")
     table = np.array(values).reshape(-1, 4)
     readings = CraneReadings(str(recording.path), table[:, 0], table[:, 1:], lines)
-    return readings, _start_ballast(recording.scenario, gauged_t)
+    return readings, start_ballast(recording.scenario, gauged_t)
 
 
-def _start_ballast(scenario: Scenario, gauged_t: dict[str, float]) -> dict[str, float]:
+def start_ballast(scenario: Scenario, gauged_t: dict[str, float]) -> dict[str, float]:
     """As the scenario has it, except where the gauges plainly said otherwise."""
     ship = Ship(scenario)
     tanks, ballast_t = ship.tanks, {}

@@ -48,22 +48,21 @@ def to_track(readings: CraneReadings, crane: Crane, near_deg: float) -> Track:
 
     Adds to `readings.notes` what it had to assume. Raises InputError beyond the load chart.
     """
-    largest_t = max(point.swl_t for point in crane.load_chart)
-    floors = (_LEAST_SLEW_DEG, _LEAST_LUFF_M, _LEAST_LOAD_SHARE * largest_t)
+    floors = _floors(crane)
     axes, bands = [], []
     for axis, (word, floor, rate) in enumerate(zip(_WORDS, floors, crane.max_rates, strict=True)):
         valid = np.isfinite(readings.poses[:, axis])
         if not valid.any():
             raise InputError(f"{readings.source}: there is no valid reading of the {word}")
         times_s, values = readings.times_s[valid], readings.poses[valid, axis]
-        wild = _spikes(times_s, unwrapped(values) if axis == 0 else values, rate, floor, axis == 0)
+        wild = spikes(times_s, values, axis, crane)
         if wild.any():
             readings.notes.append(f"left out {wild.sum()} wild readings of the {word}")
         times_s, values = times_s[~wild], values[~wild]
         if axis == 0:
             values = _slews(readings, times_s, values, rate)
             values = values - 360 * round((values[0] - near_deg) / 360)
-        bands.append(max(floor, _NOISE_SIGMAS * _noise(times_s, values)))
+        bands.append(max(floor, _NOISE_SIGMAS * noise(times_s, values)))
         axes.append(_straightened(times_s, values, bands[-1], floor))
     knots_s = np.unique(np.concatenate([times_s for times_s, _ in axes]))
     poses = np.column_stack([np.interp(knots_s, *axis) for axis in axes])
@@ -81,14 +80,19 @@ def to_track(readings: CraneReadings, crane: Crane, near_deg: float) -> Track:
     ]
 
 
-def _spikes(
-    times_s: Floats, values: Floats, rate: float, floor: float, turns: bool
-) -> NDArray[np.bool_]:
+def _floors(crane: Crane) -> tuple[float, float, float]:
+    largest_t = max(point.swl_t for point in crane.load_chart)
+    return _LEAST_SLEW_DEG, _LEAST_LUFF_M, _LEAST_LOAD_SHARE * largest_t
+
+
+def spikes(times_s: Floats, values: Floats, axis: int, crane: Crane) -> NDArray[np.bool_]:
     """Single readings that leap away faster than the crane can move, and leap back."""
+    rate, floor, turns = crane.max_rates[axis], _floors(crane)[axis], axis == 0
+    values = unwrapped(values) if turns else values
     wild = np.zeros(len(values), bool)
     steps, spans_s = np.diff(values), np.diff(times_s)
     leaps = np.abs(steps) > 2 * rate * spans_s + 2 * max(
-        floor, _NOISE_SIGMAS * _noise(times_s, values)
+        floor, _NOISE_SIGMAS * noise(times_s, values)
     )
     net = steps[:-1] + steps[1:]
     net = (net + 180) % 360 - 180 if turns else net
@@ -109,7 +113,7 @@ def _slews(readings: CraneReadings, times_s: Floats, values: Floats, rate: float
     return unwrapped(values)
 
 
-def _noise(times_s: Floats, values: Floats) -> float:
+def noise(times_s: Floats, values: Floats) -> float:
     """A robust standard deviation, from how far readings lie off the line of their neighbours."""
     if len(values) < 30:
         return 0.0

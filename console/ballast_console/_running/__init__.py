@@ -2,7 +2,7 @@
 
 from ballast_console._running._children import ControllerSetup, embedded_broker
 from ballast_console._running._control import Control, for_simulation
-from ballast_console._running._folder import RECORDING, RunFolder, out_folder
+from ballast_console._running._folder import RECORDING, REPORT, RunFolder, claim_folder, out_folder
 from ballast_console._running._in_process import run_lift, run_with
 from ballast_console._running._pacing import Pacer
 from ballast_console._running._run import run_and_show, simulate_and_show
@@ -14,6 +14,7 @@ __all__ = [
     "CONTROLLER_TOPICS",
     "PLANT_TOPICS",
     "RECORDING",
+    "REPORT",
     "Commentary",
     "Control",
     "ControllerSetup",
@@ -21,6 +22,7 @@ __all__ = [
     "Pacer",
     "RunFolder",
     "Serving",
+    "claim_folder",
     "clock_text",
     "embedded_broker",
     "for_simulation",

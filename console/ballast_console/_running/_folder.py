@@ -5,12 +5,15 @@ import itertools
 import time
 from pathlib import Path
 from types import TracebackType
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 from ballast_console._process import csv_text, say
 from ballast_core import InputError
 from ballast_core.vessel import Scenario
 from ballast_simulator import RunResult, TrueState
+
+if TYPE_CHECKING:
+    from ballast_console._web._report import Findings
 
 SUMMARY, TIMELINE = "summary.json", "timeline.csv"
 RECORDING, REPORT = "recording.jsonl", "report.html"
@@ -24,8 +27,8 @@ def out_folder(out: Path | None) -> Path:
     return folder
 
 
-def _claim_folder(out: Path | None) -> Path:
-    """A folder that holds no earlier run. Creating the timeline keeps simultaneous runs apart."""
+def claim_folder(out: Path | None, claim: str = REPORT) -> Path:
+    """A folder that holds no earlier run. Creating `claim` keeps simultaneous runs apart."""
     base = out_folder(out)
     for number in itertools.count(1):
         # Inside `out` and not beside it, since that is the place the user gave us to write in.
@@ -35,7 +38,7 @@ def _claim_folder(out: Path | None) -> Path:
             continue
         folder.mkdir(parents=True, exist_ok=True)
         try:
-            (folder / TIMELINE).touch(exist_ok=False)
+            (folder / claim).touch(exist_ok=False)
         except FileExistsError:
             continue
         break
@@ -46,7 +49,7 @@ class RunFolder:
     """Writes the timeline as the run goes, so that a long run needs no more memory."""
 
     def __init__(self, out: Path | None, scenario: Scenario) -> None:
-        self.path = _claim_folder(out)
+        self.path = claim_folder(out, TIMELINE)
         self.recording = self.path / RECORDING
         self._failed = False
         self._file = (self.path / TIMELINE).open("w", encoding="utf-8", newline="")
@@ -72,7 +75,9 @@ class RunFolder:
             except OSError as error:
                 self._give_up(error)
 
-    def finish(self, result: RunResult, *, report: bool = True) -> None:
+    def finish(
+        self, result: RunResult, *, report: bool = True, against: "Findings | None" = None
+    ) -> None:
         """Write the summary and, where there is a recording, the report."""
         self._close_timeline()
         try:
@@ -81,7 +86,7 @@ class RunFolder:
             if report and self.recording.exists():
                 from ballast_console._web._report import write_report
 
-                write_report(self.recording, self.path / REPORT)
+                write_report(self.recording, self.path / REPORT, against)
         except (OSError, InputError) as error:
             say(f"warning: {self.path}: the run's files are incomplete: {error}")
 

@@ -2,9 +2,10 @@
 
 import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import typer
 
@@ -35,6 +36,9 @@ from ballast_core.vessel import Pose, Scenario
 from ballast_core.wire import BrokerAddress, Link, Message, Status, new_run
 from ballast_simulator import Plant, RunResult
 
+if TYPE_CHECKING:
+    from ballast_console._web._report import Findings
+
 # Long enough for the slowest planner on a busy machine, or for a broker to be restarted.
 _ANSWER_S = 120.0
 
@@ -51,11 +55,14 @@ def run_and_show(
     speed: float | None = None,
     dashboard_port: int | None = None,
     guests: Guests | None = None,
+    against: "Findings | None" = None,
+    more: Mapping[str, object] | None = None,
 ) -> RunResult:
     """Run a lift into a folder and print its verdict. Exits if a signal interrupts it.
 
     Unless `in_process`, the controller is a process of its own, behind the broker at `address`
-    or else an embedded one. `speed` is None for lockstep.
+    or else an embedded one. `speed` is None for lockstep. The report has `against` laid over it,
+    and the JSON has `more`.
     """
     settings = for_simulation(scenario, settings)
     with stop_on_signals() as stop, ExitStack() as files:
@@ -75,8 +82,8 @@ def run_and_show(
             else:
                 result = _run_here(plant, settings, folder.recording, speed, on_tick, stop, guest)
         # Only now has the controller closed its recording.
-        folder.finish(result, report=not stop.asked)
-    show_result(result, folder.path, as_json=as_json)
+        folder.finish(result, report=not stop.asked, against=against)
+    show_result(result, folder.path, as_json=as_json, more=more)
     if stop.signal is not None and not plant.finished:
         raise typer.Exit(128 + stop.signal)
     return result

@@ -2,6 +2,7 @@
 
 import sys
 import time
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Self
 
@@ -73,9 +74,12 @@ def _position(plant: Plant) -> str:
     )
 
 
-def show_result(result: RunResult, folder: Path, *, as_json: bool) -> None:
+def show_result(
+    result: RunResult, folder: Path, *, as_json: bool, more: Mapping[str, object] | None = None
+) -> None:
     if as_json:
-        show_json({**result.model_dump(mode="json"), "out": str(folder)})
+        found = {**result.model_dump(mode="json"), "simulated": True, **(more or {})}
+        show_json(found | {"out": str(folder)})
         for failure in result.failures:
             say(failure)
         return
@@ -117,9 +121,9 @@ def show_result(result: RunResult, folder: Path, *, as_json: bool) -> None:
         show(f"At {pacing.speed:g} times real time, {overruns}{latency}")
     show(f"Files are in {folder}")
     if result.passed:
-        show("PASSED: the lift was completed in tolerance.")
+        show("PASSED: the simulated lift was completed in tolerance.")
     else:
-        show(f"FAILED: {' '.join(result.failures)}")
+        show(f"FAILED: {' '.join(result.failures)} (This lift was simulated.)")
 
 
 def show_refusal(scenario_name: str, refusal: str, *, as_json: bool) -> None:

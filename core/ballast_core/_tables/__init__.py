@@ -29,6 +29,7 @@ from ballast_core._tables._read import (
 from ballast_core._tables._rows import is_bare_total, is_total
 from ballast_core._tables._table import Form, Table, Unread
 from ballast_core._tables._units import FOOT_M, LENGTHS, LONG_TON_T, MASSES, Kind, Units, factors
+from ballast_core._text import decode, tidy
 
 __all__ = [
     "FOOT_M",
@@ -52,6 +53,7 @@ __all__ = [
     "Unread",
     "best_split",
     "decimal_mark",
+    "decode",
     "factors",
     "is_bare_total",
     "is_blank",
@@ -66,5 +68,6 @@ __all__ = [
     "reporting_to",
     "row_list",
     "text_of",
+    "tidy",
     "words",
 ]

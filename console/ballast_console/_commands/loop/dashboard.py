@@ -48,12 +48,12 @@ def command(
     mqtt: shared.OptionalBroker,
 ) -> None:
     """Serve the ballast operator's screen, for a broker or a recording."""
-    from ballast_console._clients import check_speed, find_recording
+    from ballast_console._clients import check_speed, find_run
     from ballast_console._process import stop_on_signals
     from ballast_console._web._dashboard import serve_dashboard, serve_recording
 
     names = allow_host or ()
-    recording = find_recording(Path(source)) if source else None
+    recording = find_run([Path(source)]) if source else None
     lift = loading.checked(recording.scenario) if recording else loading.scenario(source)
     lift, approved = loop.following(lift, follow)
     if recording and not replayed:

@@ -1,1 +1,1 @@
-"""Commands that read a recording."""
+"""Commands that read recordings or a ship's log."""

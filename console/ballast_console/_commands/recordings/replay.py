@@ -1,15 +1,18 @@
 """`craneballast replay`."""
 
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from ballast_console._options import planning, shared
+from ballast_console._options import logs, planning, shared
 from ballast_console._options.loading import Loading
 from ballast_console._options.loop import OutOption
+from ballast_console._process import say
 from ballast_core import InputError
+from ballast_core.vessel import Scenario
 
 
 def _option(flag: str, panel: str, purpose: str, metavar: str | None = None) -> Any:
@@ -18,9 +21,16 @@ def _option(flag: str, panel: str, purpose: str, metavar: str | None = None) -> 
 
 def command(
     *,
-    file: Annotated[
-        Path, typer.Argument(metavar="FILE", help="A recording, a run's folder, or a crane's log.")
+    files: Annotated[
+        list[Path],
+        typer.Argument(metavar="FILE...", help="Recordings, a run's folder, or a ship's log."),
     ],
+    first: logs.FromOption = None,
+    last: logs.ToOption = None,
+    against: logs.AgainstOption = None,
+    shadow: Annotated[
+        bool, typer.Option("--shadow", help="Give the controller's alarms and advice for a log.")
+    ] = False,
     as_json: shared.JsonOption = False,
     simulate: Annotated[
         bool, _option("--simulate", "Simulate", "Drive the simulator with the crane's motion.")
@@ -31,85 +41,100 @@ def command(
     ] = None,
     scenario: Annotated[
         str | None,
-        _option(
+        typer.Option(
             "--scenario",
-            "Simulate",
-            "The vessel, ballast and targets. Default: the recording's, or the reference lift's.",
-            "SCENARIO",
+            metavar="SCENARIO",
+            help="The vessel, ballast and targets. Default: the recording's, or the reference's.",
         ),
     ] = None,
     out: OutOption = None,
     seed: Annotated[int | None, typer.Option(min=0, help="Default: as recorded.")] = None,
-    slew_zero_deg: Annotated[
-        float,
-        _option("--slew-zero-deg", "Crane log", "Where its slew is 0: 0 astern, 180 at the bow."),
-    ] = 0.0,
-    anticlockwise: Annotated[
-        bool, _option("--anticlockwise", "Crane log", "Its slew rises anticlockwise from above.")
-    ] = False,
-    decimal: Annotated[
-        str | None, _option("--decimal", "Crane log", "Its decimal mark: . or ,", "MARK")
-    ] = None,
-    encoding: Annotated[
-        str | None, _option("--encoding", "Crane log", "Such as cp1252 or gb18030.", "NAME")
-    ] = None,
     mcap: Annotated[
         Path | None, _option("--mcap", "Export", "Write every message, with schemas.", "FILE")
     ] = None,
     csv: Annotated[Path | None, _option("--csv", "Export", "Write a row a tick.", "FILE")] = None,
+    record: Annotated[
+        Path | None, _option("--record", "Export", "Write a log as a recording.", "FILE")
+    ] = None,
     publish: Annotated[
         bool, _option("--publish", "Broker", "Play it to the broker, under <vessel>.replay.")
     ] = False,
     speed: Annotated[
         float | None, _option("--speed", "Broker", "Times real time, or inf. Default: 1.", "N")
     ] = None,
+    form: logs.LogOptions,
     loading: Loading,
     mqtt: shared.OptionalBroker,
     method: planning.PlannerOptions,
     rules: planning.BallastingOptions,
 ) -> None:
-    """Check a recording against the controller, simulate it again, publish it or export it."""
+    """Check recordings against the controller; shadow, simulate, play or export them or a log."""
     from ballast_console import _replay as modes
-    from ballast_console._clients import check_speed, find_recording
-    from ballast_console._replay import LogForm, read_crane_log
+    from ballast_console._clients import Window, check_speed
 
     checked = partial(loading.checked, as_json=as_json)
     changes = modes.Changes(scenario, without_pump or (), seed, method, rules, checked)
-    form = LogForm(slew_zero_deg, anticlockwise, decimal, encoding)
-    recording, export = find_recording(file), bool(mcap or csv)
-    simulate = simulate or (recording is None and not export and not publish)
-    for misused, cause in (
-        (simulate + publish + export > 1, "give one of --simulate, --publish and an export"),
+    exports = modes.Exports(mcap, csv, record)
+    export = any(exports)
+    _refuse(
+        (
+            simulate + shadow + publish + export > 1,
+            "give one of --simulate, --shadow, --publish and an export",
+        ),
         (
             not publish and (mqtt.broker or speed is not None),
             "--broker and --speed go with --publish",
         ),
-        (not simulate and out, "--out goes with --simulate"),
-        ((publish or export) and changes, "an export or --publish gives it as recorded, unchanged"),
-        (recording and form != LogForm(), "the options for a crane log do not suit a recording"),
-    ):
+        (against and (publish or export), "--against goes with neither --publish nor an export"),
+    )
+
+    def ship() -> Scenario | None:
+        if scenario is None:
+            _refuse((shadow or publish or mcap or record, "a log needs --scenario, for its ship"))
+            if csv:
+                return None
+            say("note: no --scenario was given, so this is the reference vessel")
+        return changes.scenario(None)
+
+    source = modes.Source(files, ship, form, Window(first, last))
+    other = None
+    if against:
+        other = modes.Source([against], lambda: source.run.scenario, form, Window())
+    is_log = source.log is not None
+    if not (shadow or publish or export or against):
+        simulate = simulate or not source.run.has_controller
+    unchanged = not (replace(changes, scenario_name=None) if is_log else changes)
+    _refuse(
+        (not (simulate or shadow) and out, "--out goes with --simulate or --shadow"),
+        (
+            (publish or export or (against and not (simulate or shadow))) and not unchanged,
+            "an export, --publish or --against gives it as recorded, unchanged",
+        ),
+        (
+            form and not (is_log or (other and other.log)),
+            "the options for a ship's log do not suit a recording",
+        ),
+        (record and not is_log, "--record makes a recording of a log; this is one already"),
+    )
+    if not is_log and (publish or export):
+        checked(source.run.scenario)
+    passed = True
+    if simulate or shadow:
+        mode = modes.shadow if shadow else modes.simulate
+        passed = mode(source, changes, out, other, as_json=as_json)
+    elif publish:
+        pace = 1.0 if speed is None else check_speed(speed)
+        modes.play(source.run, mqtt.address(), pace, as_json=as_json)
+    elif export:
+        modes.export(source, exports, as_json=as_json)
+    elif other:
+        modes.lay_over(source.run, other.run, as_json=as_json)
+    else:
+        passed = modes.check(source.run, changes, as_json=as_json)
+    raise typer.Exit(0 if passed else 1)
+
+
+def _refuse(*misuses: tuple[object, str]) -> None:
+    for misused, cause in misuses:
         if misused:
             raise InputError(cause)
-    if recording and (publish or export):
-        checked(recording.scenario)
-    passed = True
-    if recording is None:
-        log = read_crane_log(file, form)
-        if publish or mcap:
-            raise InputError(f"{file}: a crane log holds no messages; simulate it to get them")
-        if csv:
-            modes.export_log(log, csv, as_json=as_json)
-        else:
-            passed = modes.simulate(log, changes, out, as_json=as_json)
-    elif simulate:
-        passed = modes.simulate(recording, changes, out, as_json=as_json)
-    elif publish:
-        address = mqtt.address()
-        modes.play(
-            recording, address, 1.0 if speed is None else check_speed(speed), as_json=as_json
-        )
-    elif export:
-        modes.export(recording, mcap, csv, as_json=as_json)
-    else:
-        passed = modes.check(recording, changes, as_json=as_json)
-    raise typer.Exit(0 if passed else 1)

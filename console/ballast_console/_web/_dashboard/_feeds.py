@@ -6,7 +6,7 @@ import time
 from abc import ABC, abstractmethod
 from typing import Any
 
-from ballast_console._clients import TELEMETRY, own_messages
+from ballast_console._clients import TELEMETRY, RecordedRun, own_messages
 from ballast_console._web._dashboard._outlook import LiftSchedule
 from ballast_console._web._dashboard._screen import Screen
 from ballast_core import InputError
@@ -18,7 +18,6 @@ from ballast_core.wire import (
     Message,
     Operator,
     Plan,
-    Recording,
     Status,
     new_run,
 )
@@ -118,7 +117,7 @@ class BrokerFeed(Feed):
 class RecordingFeed(Feed):
     """Plays from when the page is first opened. Its clock is the recording's own."""
 
-    def __init__(self, recording: Recording, speed: float) -> None:
+    def __init__(self, recording: RecordedRun, speed: float) -> None:
         super().__init__(recording.scenario, is_replay=True)
         self._recording = recording
         self._speed = speed

@@ -74,7 +74,7 @@ class Screen:
 
     def _followed(self, frame: dict[str, Any]) -> dict[str, Any]:
         status = self.latest.get(Status)
-        self._progress.follow(frame, status.step if status else None)
+        self._progress.follow(frame, status)
         return frame | self._progress.drawn()
 
     def _follow_clock(self, clock: Clock) -> None:

@@ -7,14 +7,14 @@ import threading
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 
-from ballast_console._clients import followed_plan, replay_id
+from ballast_console._clients import RecordedRun, followed_plan, replay_id
 from ballast_console._web._dashboard._feeds import TOPICS, BrokerFeed, Feed, RecordingFeed
 from ballast_console._web._dashboard._outlook import LiftSchedule, PlannedStep
 from ballast_controller.planning import LiftStep, plan_lift, with_room_to_follow
 from ballast_core import InputError, require_extra
 from ballast_core._approved import ApprovedPlan, ApprovedStep
 from ballast_core.vessel import Scenario
-from ballast_core.wire import BrokerAddress, Link, Recording
+from ballast_core.wire import BrokerAddress, Link
 
 LOOPBACK = "127.0.0.1"
 
@@ -42,7 +42,7 @@ def serve_dashboard(
 
 @contextmanager
 def serve_recording(
-    recording: Recording,
+    recording: RecordedRun,
     speed: float = 1.0,
     port: int = 0,
     *,

@@ -1,6 +1,8 @@
 """The report of a run or a plan: one HTML file that opens offline and prints."""
 
+from ballast_console._web._report._findings import Findings
+from ballast_console._web._report._overlay import Overlay
 from ballast_console._web._report._plan import write_plan_report
-from ballast_console._web._report._run import write_report
+from ballast_console._web._report._run import write_findings, write_report
 
-__all__ = ["write_plan_report", "write_report"]
+__all__ = ["Findings", "Overlay", "write_findings", "write_plan_report", "write_report"]

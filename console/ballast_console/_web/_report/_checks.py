@@ -12,12 +12,16 @@ from ballast_core._model import Floats
 from ballast_core._stability import tightness
 from ballast_core.vessel import Check, Pose, Scenario, Ship, Stability
 
+# Rows of the table of margins. A log has far more moments, which the chart shows.
+_MOST_STEPS = 60
+
 
 class Condition(NamedTuple):
     label: str
     pose: Pose
     tanks_t: Sequence[float]
     move: int
+    time_s: float = 0.0
 
 
 class Row(NamedTuple):
@@ -49,6 +53,28 @@ class Checks:
         return [row.name for row in self.rows if row.status == "failed"]
 
     @property
+    def listed(self) -> list[int]:
+        """The places of an even choice of the conditions, and of each check's worst."""
+        stride = math.ceil(len(self.conditions) / _MOST_STEPS) or 1
+        worst, last = {row.where for row in self.rows}, len(self.conditions) - 1
+        return [
+            place
+            for place, each in enumerate(self.conditions)
+            if not place % stride or place == last or each.label in worst
+        ]
+
+    def through_time(self) -> dict[str, Any]:
+        """For report.js: each check's margin as a share of its limit."""
+        return {
+            "time_s": [each.time_s for each in self.conditions],
+            "lines": [
+                {"name": row.name, "percent": [_spare_percent(cell) for cell in row.cells]}
+                for row in self.rows
+                if row.mark and row.bound
+            ],
+        }
+
+    @property
     def sentence(self) -> str:
         if self.failed:
             return f"Checks that failed: {', '.join(self.failed)}."
@@ -59,6 +85,12 @@ class Checks:
             return f"All {passed} stability and strength checks passed."
         rest = len(self.rows) - passed
         return f"Of the stability and strength checks, {passed} passed and {rest} lack data."
+
+
+def _spare_percent(check: Check) -> float | None:
+    if check.margin is None or not check.bound or not math.isfinite(check.margin / check.bound):
+        return None
+    return round(100 * check.margin / abs(check.bound), 1)
 
 
 def check_conditions(
@@ -81,7 +113,7 @@ def check_conditions(
     dry_t = gauge_noise_t(scenario, ship) if gauged else 0.0
     inner_m, outer_m = scenario.vessel.crane.reach_m
     states = []
-    for _, (slew_deg, radius_m, hook_t), tanks_t, _ in conditions:
+    for _, (slew_deg, radius_m, hook_t), tanks_t, *_ in conditions:
         held_t = np.minimum(tanks_t, ship.tanks.capacity_t)
         pose = Pose(slew_deg, min(max(radius_m, inner_m), outer_m), max(hook_t, 0.0))
         states.append((np.where(held_t > dry_t, held_t, 0.0), pose))

@@ -5,10 +5,11 @@ from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, Generic, NamedTuple, TypeVar
 
-from ballast_console._clients import Latest, LiftProgress
+from ballast_console._clients import Latest, LiftProgress, Restart
 from ballast_core._model import Target
 from ballast_core.vessel import Scenario
 from ballast_core.wire import (
+    AdvisedTransfer,
     Alarm,
     AttitudeTelemetry,
     CranePermit,
@@ -106,16 +107,22 @@ class Thinned:
 
 
 class History:
-    """Times count from the start. With `truth`, samples and extremes are the true state's."""
+    """With `truth`, samples and extremes are those rows', whose times may be `by_plant`."""
 
     def __init__(
-        self, scenario: Scenario, ticks: Iterable[Tick], truth: Iterator[Sample] | None
+        self,
+        scenario: Scenario,
+        ticks: Iterable[Tick],
+        truth: Iterator[Sample] | None,
+        *,
+        by_plant: bool,
     ) -> None:
         self.plans: list[tuple[float, Plan]] = []
         self.requests: list[tuple[float, str]] = []
         self.alarms: Spells[Alarm] = Spells()
         self.modes: Spells[str] = Spells()
         self.pumps: Spells[tuple[str, str | None, str | None, bool]] = Spells()
+        self.advice: Spells[AdvisedTransfer] = Spells()
         self.gaps_s: list[float] = []
         self.step_samples: list[Sample] = []
         """The ship at the start, at each replan and at the end."""
@@ -124,7 +131,7 @@ class History:
         self.blind_s = 0.0
         """For how long the attitude was unknown."""
         self.gauged_moved_t = 0.0
-        self.duration_s = 0.0
+        self.first_s = self.last_s = 0.0
         self.latest = Latest(scenario)
         self.unseen: dict[str, None] = {}
         """What the controller said that it could not see."""
@@ -134,25 +141,30 @@ class History:
         self._step_due = True
         self._direction: dict[str | None, int] = {}
         self._gauged_t: dict[str, float] = {}
-        self._read(ticks, truth)
+        self._read(ticks, truth, by_plant=by_plant and truth is not None)
         self.samples, self.stride_s = self._thinned.samples(), self._thinned.stride
         if self.samples and not any(each is self.samples[-1] for each in self.step_samples[-1:]):
             self.step_samples.append(self.samples[-1])
 
-    def _read(self, ticks: Iterable[Tick], truth: Iterator[Sample] | None) -> None:
+    def _read(
+        self, ticks: Iterable[Tick], truth: Iterator[Sample] | None, *, by_plant: bool
+    ) -> None:
         row = next(truth, None) if truth else None
         started, next_sample_s = False, 0.0
         for tick in ticks:
             if not started:
                 stamps = [each.time_s for each in tick.inbox if isinstance(each, CraneTelemetry)]
-                if truth and not stamps:
+                if by_plant and not stamps:
                     continue
                 # The timeline is on the plant's clock, which the controller's need not match.
-                started, self._origin_s = True, tick.time_s - (stamps[-1] if truth else 0.0)
+                started, self._origin_s = True, tick.time_s - stamps[-1] if by_plant else 0.0
+                self.first_s = self.last_s = 0.0 if by_plant else tick.time_s
             time_s = tick.time_s - self._origin_s
             while truth and row and row["time_s"] < time_s - 1e-6:
                 self._sample_truth(row)
                 row = next(truth, None)
+            if type(tick) is Restart:
+                self._break_off()
             self._take(tick, time_s)
             if truth is None:
                 frame = self.latest.frame(tick.time_s)
@@ -163,6 +175,14 @@ class History:
         while truth and row:
             self._sample_truth(row)
             row = next(truth, None)
+
+    def _break_off(self) -> None:
+        """Between two recordings nothing is known: no line is drawn, and no spell goes on."""
+        self.latest.forget()
+        self._sample(self.latest.frame(), self.last_s + 1e-3)
+        self._direction, self._gauged_t, self._step_due = {}, {}, True
+        for spells in (self.alarms, self.modes, self.pumps, self.advice):
+            spells.open = {}
 
     def _take(self, tick: Tick, time_s: float) -> None:
         latest = self.latest
@@ -180,6 +200,8 @@ class History:
                 self.unseen |= dict.fromkeys(message.unseen)
                 self.modes.note(time_s, {message.mode: message.mode})
                 self.alarms.note(time_s, {(a.code, a.target): a for a in message.alarms})
+                advised = message.advice.transfers if message.advice and message.advisory else ()
+                self.advice.note(time_s, {(a.pump, a.source, a.destination): a for a in advised})
         pumps = latest.fresh(PumpsTelemetry, tick.time_s)
         busy = [
             (name, None, None, True)
@@ -211,10 +233,9 @@ class History:
 
     def _judge(self, frame: Sample, time_s: float) -> None:
         if frame["heel_deg"] is None or frame["trim_deg"] is None:
-            self.blind_s += time_s - self.duration_s
-        self.duration_s = time_s
-        status = self.latest.get(Status)
-        self._progress.follow(frame, status.step if status else None)
+            self.blind_s += min(time_s - self.last_s, 1.0)
+        self.last_s = time_s
+        self._progress.follow(frame, self.latest.get(Status))
         note_extremes(self.extremes, frame, self._progress.corridor)
         if self.first_out_s is None and max(self._shares(frame)) > 1:
             self.first_out_s = time_s
@@ -228,7 +249,9 @@ class History:
     def _sample(self, frame: Sample, time_s: float) -> None:
         now_s = time_s + self._origin_s
         sensor = self.latest.fresh(AttitudeTelemetry, now_s)
-        permit, status = self.latest.fresh(CranePermit, now_s), self.latest.fresh(Status, now_s)
+        status = self.latest.fresh(Status, now_s)
+        advice = status.advice if status and status.advisory else None
+        permit = advice or self.latest.fresh(CranePermit, now_s)
         crane = self.latest.fresh(CraneTelemetry, now_s)
         sample = {
             **frame,

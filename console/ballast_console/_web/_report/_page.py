@@ -17,6 +17,7 @@ _PACKAGE = "ballast_console._web._report"
 _DIGITS = {"time_s": 1, "slew_deg": 2, "radius_m": 2, "hook_t": 1, "tanks_t": 1}
 # Less than this share of a tank is gauge noise or a rounding, not ballasting.
 _IDLE_SHARE = 0.005
+_UNLESS_GIVEN = {"is_log": False, "has_controller": True, "overlay": None}
 
 
 class Verdict(NamedTuple):
@@ -79,7 +80,7 @@ def write_page(
     layout = ship_layout(scenario)
     tanks = _tank_rows(layout["tanks"], samples)
     index = {tank["name"]: i for i, tank in enumerate(layout["tanks"])}
-    data = {
+    data: dict[str, Any] = {
         "ship": layout,
         "samples": {
             key: [_rounded(sample[key], _DIGITS.get(key, 4)) for sample in samples]
@@ -102,6 +103,8 @@ def write_page(
         "curves": parts["checks"].curves,
         **parts.pop("script_data"),
     }
+    if other := data.get("other"):
+        data["other"] = {key: _rounded(each, _DIGITS.get(key, 4)) for key, each in other.items()}
     page = page_template(_PACKAGE, "report.html").render(
         scenario=scenario,
         findings=findings_of(scenario),
@@ -111,7 +114,7 @@ def write_page(
         data=data,
         version=importlib.metadata.version("craneballast"),
         asset=lambda name: asset_text(_PACKAGE, name),
-        **parts,
+        **_UNLESS_GIVEN | parts,
     )
     write_ours(path, page, '<meta name="generator" content="craneballast', "a report")
 

@@ -8,10 +8,10 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict
 
+from ballast_console._clients import Recorded
 from ballast_console._process import csv_text
 from ballast_core import InputError
 from ballast_core._model import validate
-from ballast_core.wire import Recording
 
 _COLUMNS = ("time_s", "slew_deg", "radius_m", "hook_t", "heel_deg", "trim_deg", "draught_m")
 _WAY_OUT = "move it away to report on the recording alone"
@@ -34,7 +34,7 @@ class Summary(BaseModel):
     pump_starts: int | None = None
 
 
-def summary_beside(recording: Recording) -> Summary | None:
+def summary_beside(recording: Recorded) -> Summary | None:
     """None unless both a summary and a timeline are there, and belong to this recording."""
     path = recording.path.with_name("summary.json")
     first = recording.path.name.removesuffix(".gz") == "recording.jsonl"
@@ -48,7 +48,7 @@ def summary_beside(recording: Recording) -> Summary | None:
     return validate(Summary, data, path) if run in (None, recording.controller_run) else None
 
 
-def true_rows(recording: Recording) -> Iterator[dict[str, Any]]:
+def true_rows(recording: Recorded) -> Iterator[dict[str, Any]]:
     """The timeline's rows, with the tanks' contents as one list."""
     path = recording.path.with_name("timeline.csv")
     tanks = [csv_text(f"{tank.name}_t") for tank in recording.scenario.vessel.tanks]

@@ -6,7 +6,11 @@ const { ship, samples } = data;
 const byId = (id) => document.getElementById(id);
 const count = samples.time_s?.length ?? 0;
 const times = (samples.time_s ?? []).map((time) => (data.is_run ? time / 60 : time));
-const span = data.is_run ? [0, Math.max(times.at(-1) ?? 0, 0.1)] : [-0.2, count - 0.8];
+const { other } = data;
+const otherTimes = other?.time_s.map((time) => time / 60) ?? [];
+const OTHER = "#b050c0";
+const first = Math.floor(10 * (times[0] ?? 0)) / 10;
+const span = data.is_run ? [first, Math.max(times.at(-1) ?? 0, otherTimes.at(-1) ?? 0, first + 0.1)] : [-0.2, count - 0.8];
 const part = (key, index) => samples[key].map((values) => values[index]);
 const points = data.is_run ? {} : { mode: "lines+markers", marker: { size: 6 } };
 const charts = [];
@@ -42,6 +46,8 @@ function addLegend(chart, entries) {
   }
 }
 
+const laidOver = (key) => (other ? [curve(otherTimes, other[key], other.name, { color: OTHER, width: 1.3 })] : []);
+
 function attitudeCharts() {
   const rows = [
     ["heel_deg", "Heel", "degrees, positive to port"],
@@ -50,11 +56,11 @@ function attitudeCharts() {
   ];
   rows.forEach(([key, title, note], index) => {
     const sensor = data.is_run && index < 2 ? part("sensor", index) : [];
-    const traces = [
-      curve(times, sensor, "Sensor", { color: "#b9c4cd", width: 1 }),
-      curve(times, samples[key], title, {}, points),
-    ];
-    const { shapes, range } = toleranceBand(ship.target, key, [...samples[key], ...sensor]);
+    const model = data.is_log && index < 2 ? [curve(times, part("model", index), "Model", { color: colour("ink"), width: 1.2, dash: "dash" })] : [];
+    const named = [curve(times, samples[key], data.is_log ? "Logged" : title, {}, points), ...model, ...laidOver(key)];
+    const traces = [curve(times, sensor, "Sensor", { color: "#b9c4cd", width: 1 }), ...named];
+    const { shapes, range } = toleranceBand(ship.target, key, traces.flatMap((trace) => trace.y));
+    if (data.is_log && !traces.some((trace) => trace.y.some(known))) return;
     const edge = (side) => samples.band.map((band) => band[index] + side * band[index + 3]);
     const [low, high] = [edge(-1), edge(1)];
     // Where a move has a target of its own, the band follows the lift.
@@ -63,7 +69,9 @@ function attitudeCharts() {
     const shading = { fill: "tonexty", fillcolor: "rgba(23, 120, 110, 0.12)" };
     if (varies) traces.unshift(curve(times, low, "Least", rim), curve(times, high, "Most", rim, shading));
     const layout = { shapes: varies ? [] : shapes, yaxis: { ...(!varies && { range }), hoverformat: ".3f" } };
-    timeChart(byId("attitude"), title, note, traces, { height: index ? 140 : 190, ...layout });
+    const chart = timeChart(byId("attitude"), title, note, traces, { height: index ? 140 : 190, ...layout });
+    const names = [data.is_log ? "Logged" : "This run", ...model.map(() => "Model"), other?.name];
+    if (!index && named.length > 1) addLegend(chart, named.map(({ line }, place) => ({ name: names[place], tint: line.color, dash: line.dash ?? "solid" })));
   });
 }
 
@@ -76,14 +84,15 @@ function craneCharts() {
   const still = [];
   rows.forEach(([key, title, unit, speedUnit, least], index) => {
     const values = samples[index ? key : "slew_counted_deg"];
-    const present = values.filter(known);
+    const over = laidOver(index ? key : "slew_counted_deg");
+    const present = [...values, ...(over[0]?.y ?? [])].filter(known);
     const demand = data.is_run ? part("demand", index) : [];
-    if (present.length && Math.max(...present) - Math.min(...present) < least && !demand.some(Boolean)) {
+    if (present.length && Math.max(...present) - Math.min(...present) < least && (data.is_log || !demand.some(Boolean))) {
       still.push(`${title} stayed at ${number(present[0], 1)} ${unit}.`);
       return;
     }
-    timeChart(byId("crane"), title, unit, [curve(times, values, title, {}, points)], {});
-    if (!data.is_run) return;
+    timeChart(byId("crane"), title, unit, [curve(times, values, title, {}, points), ...over], {});
+    if (!data.is_run || !data.has_controller) return;
     const area = (sign, speeds, name) => {
       const extra = { fill: "tozeroy", fillcolor: "rgba(23, 120, 110, 0.2)" };
       return curve(times, speeds.map((speed) => sign * speed), name, { color: colour("teal"), width: 0.6 }, extra);
@@ -91,12 +100,12 @@ function craneCharts() {
     const traces = [
       area(1, part("permit", 2 * index), "Permit +"),
       area(-1, part("permit", 2 * index + 1), "Permit −"),
-      curve(times, demand, "Demand", { color: colour("ink"), width: 1.2, dash: "2px,2px" }),
+      curve(times, demand, data.is_log ? "Logged" : "Demand", { color: colour("ink"), width: 1.2, dash: "2px,2px" }),
     ];
     const most = ship.crane.max_rates[index];
     const ticks = { tickvals: [-most, 0, most], tickformat: ".3~r", hoverformat: ".3f" };
     const yaxis = { range: [-1.15 * most, 1.15 * most], ...ticks };
-    timeChart(byId("crane"), `${title} permit`, speedUnit, traces, { height: 100, yaxis });
+    timeChart(byId("crane"), `${title} ${data.is_log ? "advice" : "permit"}`, speedUnit, traces, { height: 100, yaxis });
   });
   if (still.length) element(byId("crane"), "p", { class: "muted small" }, still.join(" "));
 }
@@ -110,11 +119,11 @@ function spellChart(title, rows, spells, tintOf, labelled) {
       type: "bar",
       orientation: "h",
       base: own.map(([start]) => start / 60),
-      x: own.map(([start, end]) => Math.max((end - start) / 60, span[1] / 500)),
+      x: own.map(([start, end]) => Math.max((end - start) / 60, (span[1] - span[0]) / 500)),
       y: own.map((spell) => spell[2]),
       width: 0.76,
       marker: { color: tintOf(name, index), line: { width: 0 } },
-      text: labelled ? own.map(([start, end]) => (end - start > span[1] * name.length * 0.62 ? label(name) : "")) : [],
+      text: labelled ? own.map(([start, end]) => (end - start > (span[1] - span[0]) * name.length * 0.62 ? label(name) : "")) : [],
       textposition: "inside",
       insidetextanchor: "middle",
       textangle: 0,
@@ -132,14 +141,20 @@ function spellChart(title, rows, spells, tintOf, labelled) {
 }
 
 function pumpCharts() {
-  const spells = data.pumps
-    .filter((spell) => ship.pumps.includes(spell[2]))
-    .map(([start, end, pump, source, destination, tripped]) => {
-      const name = tripped ? "tripped" : `${source ?? "?"} → ${destination ?? "?"}`;
-      return [start, end, ship.pumps.indexOf(pump), name];
-    });
-  const tint = (name, index) => (name === "tripped" ? colour("red") : SERIES[index % SERIES.length]);
-  spellChart("Pumps", ship.pumps, spells, tint, true);
+  const [ran, advised] = [data.pumps, data.advice].map((all) =>
+    all
+      .filter((spell) => ship.pumps.includes(spell[2]))
+      .map(([start, end, pump, source, destination, tripped]) => {
+        const name = tripped ? "tripped" : source || destination ? `${source ?? "?"} → ${destination ?? "?"}` : "running";
+        return [start, end, ship.pumps.indexOf(pump), name];
+      }),
+  );
+  const lineUps = [...new Set([...ran, ...advised].map((spell) => spell[3]))];
+  const tint = (name) => (name === "tripped" ? colour("red") : SERIES[lineUps.indexOf(name) % SERIES.length]);
+  if (ran.length || !data.is_log) spellChart("Pumps", ship.pumps, ran, tint, true);
+  else element(byId("pumps"), "p", { class: "muted" }, "The log shows no pump running.");
+  if (advised.length) spellChart("Advised", ship.pumps, advised, tint, true);
+  if (!data.has_controller) return;
   const tints = { active: colour("teal"), standby: "#c3ccd4", hold: "#56687a", tripped: colour("red") };
   const states = [
     ...data.modes.map(([start, end, mode]) => [start, end, 0, mode]),
@@ -159,8 +174,27 @@ function tankChart() {
   const traces = entries.map(({ name, tint, dash }, index) =>
     curve(times, part("tanks_t", data.used[index]), name, { color: tint, dash }, points),
   );
+  for (const [index, { name, tint }] of other ? entries.entries() : []) {
+    const held = other.tanks_t.map((tanks) => tanks[data.used[index]]);
+    traces.push(curve(otherTimes, held, `${name}, second run`, { color: tint, width: 1, dash: "2px,3px" }));
+  }
   const layout = { height: 260, yaxis: { rangemode: "tozero", tickformat: ",", hoverformat: ",.1f" } };
   addLegend(timeChart(byId("tank-chart"), "Tanks that changed", "tonnes", traces, layout), entries);
+}
+
+// The checks that come nearest to their limits, through the whole lift.
+function marginChart() {
+  const least = ({ percent }) => Math.min(...percent.filter(known));
+  const ranked = data.margins.lines.toSorted((one, another) => least(one) - least(another));
+  if (!ranked.length) return;
+  const lowest = least(ranked[0]);
+  const range = [Math.max(Math.min(1.1 * lowest, 0), -300) - 5, Math.max(105, 1.2 * lowest)];
+  const lines = ranked.filter((line) => least(line) < range[1]).slice(0, 6);
+  const entries = lines.map(({ name }, index) => ({ name, tint: SERIES[index], dash: "solid" }));
+  const minutes = data.margins.time_s.map((time) => time / 60);
+  const traces = lines.map(({ name, percent }, index) => curve(minutes, percent, name, { color: SERIES[index] }));
+  const yaxis = { range, zeroline: true, zerolinecolor: colour("red"), ticksuffix: "%" };
+  addLegend(timeChart(byId("margins"), "Margins", "as a share of each limit; below zero fails", traces, { height: 220, yaxis }), entries);
 }
 
 function stabilityCharts() {
@@ -204,14 +238,14 @@ function show(index) {
   for (const view of views) view.update(frame);
   const [heel, trim] = [heelWords(frame.heel_deg), trimWords(frame.trim_deg)];
   const readings = {
-    ...(data.is_run ? { Time: clock(frame.time_s) } : { Step: index || "start" }),
+    ...(data.is_run ? { Time: clock(known(data.of_day_s) ? (data.of_day_s + frame.time_s) % 86400 : frame.time_s) } : { Step: index || "start" }),
     Slew: `${number(frame.slew_counted_deg, 1)}°`,
     Radius: `${number(frame.radius_m, 1)} m`,
     Hook: `${number(frame.hook_t)} t`,
     Heel: `${heel.size} ${heel.side}`,
     Trim: `${trim.size} ${trim.side}`,
     Draught: `${number(frame.draught_m, 2)} m`,
-    ...(data.is_run && { Mode: frame.mode ?? "–" }),
+    ...(data.is_run && !data.is_log && { Mode: frame.mode ?? "–" }),
   };
   byId("readings").replaceChildren();
   for (const [name, value] of Object.entries(readings)) {
@@ -280,6 +314,7 @@ if (count) {
   craneCharts();
   if (data.is_run) pumpCharts();
   tankChart();
+  if (data.is_log && byId("margins")) marginChart();
   setUpPlayer();
 }
 stabilityCharts();

@@ -1,4 +1,4 @@
-"""Crane logs as loggers save them."""
+"""Times, number forms and encodings, as loggers save them."""
 
 import datetime
 import json
@@ -7,13 +7,18 @@ import numpy as np
 import openpyxl
 import pytest
 
-from ballast_console._replay._crane_log import LogForm, read_crane_log
+from ballast_console._options.logs import LogOptions
+from ballast_console._replay._logs import read_log
 from ballast_core import InputError
 from support import craneballast
 
 TIMES_S = [0, 2, 5, 30, 31, 90]
 POSES = [(350.5 + 3 * k, 20.25, 1000.5 + k) for k in range(6)]
 START = datetime.datetime(2025, 12, 31, 23, 59, 40)
+
+
+def read_crane_log(path, options):
+    return read_log([path], None, options).crane()
 
 
 def stamped(form):
@@ -23,7 +28,7 @@ def stamped(form):
 def read(path, header, stamp, delimiter=",", spell=str, encoding="utf-8"):
     rows = [[str(stamp(s)), *map(spell, pose)] for s, pose in zip(TIMES_S, POSES, strict=True)]
     path.write_text("\n".join([header, *map(delimiter.join, rows)]), encoding)
-    return read_crane_log(path, LogForm())
+    return read_crane_log(path, LogOptions())
 
 
 @pytest.mark.parametrize(
@@ -39,6 +44,13 @@ def read(path, header, stamp, delimiter=",", spell=str, encoding="utf-8"):
         ("Time", stamped("%I:%M:%S %p")),
         ("Time (UTC)", stamped("%Y-%m-%dT%H:%M:%S.000Z")),
         ("Date/Time", stamped("%d.%m.%Y %H:%M:%S")),
+        ("Time", stamped("%H%M%S")),
+        ("Date,Time", stamped("%Y%m%d,%H%M%S")),
+        ("Timestamp", stamped("%Y%m%d%H%M%S")),
+        ("Date", stamped("%d %b %Y %H:%M:%S")),
+        ("", stamped("%Y-%m-%d %H:%M:%S+02:00")),
+        ("Time", stamped("%Y:%j:%H:%M:%S")),
+        ("Local time,UTC", lambda s: stamped("00:00:00,%H:%M:%S")(s)),
         ("Date,Time", stamped("%m/%d/%Y,%H:%M:%S")),
     ],
 )
@@ -70,7 +82,7 @@ def test_a_workbook_in_other_units_newest_first(tmp_path):
         when = START + datetime.timedelta(seconds=time_s)
         book.active.append([when, 180 - slew, radius / 0.3048, hook * 9.80665])
     book.save(tmp_path / "log.xlsx")
-    log = read_crane_log(tmp_path / "log.xlsx", LogForm(180, anticlockwise=True))
+    log = read_crane_log(tmp_path / "log.xlsx", LogOptions(slew_zero_deg=180, anticlockwise=True))
     assert log.times_s == pytest.approx(TIMES_S) and log.poses == pytest.approx(np.array(POSES))
 
 
@@ -79,6 +91,7 @@ def test_a_workbook_in_other_units_newest_first(tmp_path):
     [
         (["10:00", "10:01"], "hours:minutes or minutes:seconds"),
         (["01/02/2025 10:00:00", "01/03/2025 10:00:00", "01/09/2025 10:00:00"], "either way round"),
+        (["102100", "102200", "102300"], "seconds or a clock time"),
         (["10:00:00", "soon"], "row 3: 'soon' is neither"),
     ],
 )
@@ -87,7 +100,7 @@ def test_a_time_that_is_not_certain_is_refused(tmp_path, stamps, message):
         "time,slew,radius,hook\n" + "".join(f"{s},0,20,5\n" for s in stamps)
     )
     with pytest.raises(InputError, match=message):
-        read_crane_log(tmp_path / "log.csv", LogForm())
+        read_crane_log(tmp_path / "log.csv", LogOptions())
 
 
 def test_a_noisy_log_with_a_gap_and_a_wrap_drives_the_simulator(tmp_path):

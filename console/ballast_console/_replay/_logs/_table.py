@@ -1,0 +1,386 @@
+"""Read a log's table, whether it has a column for each tag or a row for each tag and time."""
+
+from collections.abc import Iterator, Sequence
+from itertools import chain, islice
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ballast_console._replay._logs._cells import BAD, CellError, Numbers
+from ballast_console._replay._logs._clock import StampColumn, Times, from_numbers
+from ballast_console._replay._logs._header import Header, find_header, texts
+from ballast_console._replay._logs._map import LogMap
+from ballast_console._replay._logs._meanings import Meaning, Meanings, Unclear
+from ballast_console._replay._logs._quality import Quality
+from ballast_console._replay._logs._sheets import LogFile, Rows, Split
+from ballast_console._replay._logs._stamps import parse_stamp
+from ballast_console._replay._logs._tag import FileTags, Tag
+from ballast_core import InputError
+from ballast_core._model import Floats
+from ballast_core._tables import Cell, Row, is_total, matches, numeral, row_list, text_of, words
+
+_TITLE_ROWS = 200
+# Cells that are held as text at one time.
+_CHUNK_CELLS = 200_000
+_SUMMARIES = frozenset(words("min max minimum maximum avg average mean count"))
+
+Columns = list[tuple[Cell, ...]]
+
+
+def read_tables(
+    file: LogFile, meanings: Meanings, stated: LogMap, decimal: str | None
+) -> Iterator[FileTags]:
+    """The file's table, or each worksheet's. Raises InputError, with the row and the cause."""
+    wanted, tried = stated.file(file.path).sheet, []
+    found = False
+    for split in file.splits():
+        source = f"{file.path}" + (f", sheet {split.sheet!r}" if split.sheet else "")
+        if wanted and not matches(split.sheet or wanted, wanted):
+            yield FileTags(source, notes=[f"{source}: is not used: the map names another sheet"])
+            continue
+        head, fault = _head(split.rows)
+        header = find_header(head, meanings)
+        if header is None or not header.is_whole:
+            tried.append((source, header, fault))
+            continue
+        if fault:
+            raise fault
+        start = next(k for k, row in enumerate(head) if row[0] == header.number)
+        table = (_Long if header.is_long else _Wide)(source, split, header, meanings, decimal)
+        if start:
+            table.found.notes.append(f"{source}: {row_list(n for n, _ in head[:start])}: titles")
+        yield table.read(chain(head[start + header.length :], split.rows), stated)
+        if split.sheet is None:
+            return
+        found = True
+    if not found:
+        raise _no_table(f"{file.path}", tried)
+    for source, header, fault in tried:
+        if fault or (header and header.meanings):
+            raise _no_table(source, [(source, header, fault)])
+        yield FileTags(source, notes=[f"{source}: is not used: it holds no log"])
+
+
+def _head(rows: Rows) -> tuple[list[Row], InputError | None]:
+    head: list[Row] = []
+    try:
+        head.extend(islice(rows, _TITLE_ROWS))
+    except InputError as error:  # perhaps only at this delimiter
+        return head, error
+    return head, None
+
+
+def _no_table(path: str, tried: list[tuple[str, Header | None, InputError | None]]) -> InputError:
+    headed = [(source, header) for source, header, _ in tried if header]
+    if not headed:
+        fault = next((fault for *_, fault in tried if fault), None)
+        return fault or InputError(f"{path}: no row is a header; it needs a time and some tags")
+    source, header = max(headed, key=lambda each: (each[1].score, len(each[1].names)))
+    has_time = any(column.key == "time" for column in header.frame.values())
+    lacks, key = ("any tag that is known", "KEY") if has_time else ("time", "time")
+    found = ", ".join(repr(name[:40]) for name in header.names[:20])
+    return InputError(
+        f"{source}: row {header.number}: no column for {lacks} among {found}; "
+        f"name one with --column {key}=HEADER"
+    )
+
+
+class _TimeColumn:
+    """One column of times, with its columns of dates and milliseconds."""
+
+    def __init__(self, header: Header, place: int, numbers: Numbers) -> None:
+        self.place, self._numbers, self._unit_s = place, numbers, header.frame[place].unit_s
+        self._date, self._milliseconds = header.place("date"), header.place("milliseconds")
+        self.is_numeric: bool | None = None
+        self._stamps = StampColumn()
+        self._values: list[Floats] = []
+        self._extra_s: list[Floats] = []
+        self._rows: list[NDArray[np.int32]] = []
+
+    @property
+    def places(self) -> set[int | None]:
+        return {self.place, self._date, self._milliseconds}
+
+    def look(self, cells: Sequence[Cell]) -> None:
+        if self.is_numeric is None and (some := [cell for cell in cells[:200] if cell != ""]):
+            self.is_numeric = 2 * sum(map(_is_number, some)) >= len(some)
+
+    def can_read(self, cell: Cell) -> bool:
+        if self.is_numeric:
+            return _is_number(cell)
+        try:
+            parse_stamp(text_of(cell).strip())
+        except ValueError:
+            return False
+        return True
+
+    def add(self, columns: Columns, rows: NDArray[np.int32]) -> None:
+        """Raises CellError, and then has taken none of them."""
+        cells, dates = columns[self.place], None if self._date is None else columns[self._date]
+        if self.is_numeric:
+            values = self._numbers.read(cells)
+            for index in (~np.isfinite(values)).nonzero()[0][:1]:
+                raise CellError(index, f"{cells[index]!r} is neither seconds nor a clock time")
+            self._values.append(values)
+            if dates:
+                self._stamps.add_dates(dates)
+        else:
+            self._stamps.add(cells, dates)
+        if self._milliseconds is not None:
+            extra = self._numbers.read(columns[self._milliseconds])
+            self._extra_s.append(np.where(np.isfinite(extra), extra / 1000, 0.0))
+        self._rows.append(rows)
+
+    def times(self, source: str) -> Times:
+        if not self._rows:
+            raise InputError(f"{source}: has a header but no rows")
+        rows = np.concatenate(self._rows)
+        self._rows.clear()
+        if self.is_numeric:
+            times = from_numbers(source, rows, np.concatenate(self._values), self._unit_s)
+            # Seconds that go on counting over midnight need no date.
+            if any(self._stamps.days) and times.basis == "of_day":
+                times = self._stamps.dated(times)
+        else:
+            times = self._stamps.times(source, rows)
+        if self._extra_s and not (times.seconds % 1).any():
+            times.seconds += np.concatenate(self._extra_s)
+        return times
+
+
+def _is_number(cell: Cell) -> bool:
+    found = numeral(cell.strip() if isinstance(cell, str) else cell)
+    return bool(found and not found.suffix)
+
+
+class _Table:
+    def __init__(
+        self, source: str, split: Split, header: Header, meanings: Meanings, decimal: str | None
+    ) -> None:
+        self.found = FileTags(source)
+        self._header, self._meanings, self._delimiter = header, meanings, split.delimiter
+        self._numbers = Numbers(decimal, split.delimiter, meanings.ends)
+        self._values = [k for k, each in header.meanings.items() if isinstance(each, Meaning)]
+        if header.is_long:
+            self._values = [header.place("value") or 0]
+        places = dict.fromkeys(map(header.time_of, self._values or header.meanings))
+        self._clocks = {place: _TimeColumn(header, place, self._numbers) for place in places}
+        self._qualities = {
+            place: Quality(header.names[place], is_certain=header.frame[place].rank < 4)
+            for place in map(header.quality_of, self._values)
+            if place is not None
+        }
+        self._skipped: list[int] = []
+
+    def read(self, rows: Iterator[Row], stated: LogMap) -> FileTags:
+        header, found = self._header, self.found
+        size = max(_CHUNK_CELLS // len(header.names), _TITLE_ROWS)
+        chunk = list(islice(rows, size))
+        while chunk:
+            following = list(islice(rows, size))
+            if not following and self._is_cut_off(chunk):
+                self._skipped.append(chunk.pop()[0])
+            self._take_chunk(chunk)
+            chunk = following
+        bad = {place: self._bad(each, stated) for place, each in self._qualities.items()}
+        times = {place: clock.times(found.source) for place, clock in self._clocks.items()}
+        used = self._finish(times, bad)
+        used |= {place for place, marks in bad.items() if marks is not None}
+        used = used.union(*(clock.places for clock in self._clocks.values()))
+        found.unused += [name for k, name in enumerate(header.names) if name and k not in used]
+        found.notes += [note for each in times.values() for note in each.notes]
+        if self._skipped:
+            found.notes.append(f"{found.source}: skipped {row_list(self._skipped)}: no readings")
+        return found
+
+    def _is_cut_off(self, chunk: list[Row]) -> bool:
+        """A logger that is still writing may have left half a number in the last row."""
+        lengths = [len(cells) for _, cells in chunk[-_TITLE_ROWS:]]
+        whole = len(self._header.names)
+        is_even = bool(self._delimiter) and len(self._clocks) == 1
+        return is_even and lengths[-1] < whole <= min(lengths[:-1], default=0)
+
+    def _bad(self, quality: Quality, stated: LogMap) -> NDArray[np.bool_] | None:
+        try:
+            return quality.bad(stated.good_quality)
+        except ValueError as error:
+            way = "list the good ones in the map's good_quality, or --ignore the column"
+            raise InputError(
+                f"{self.found.source}: column {quality.header!r}: {error}; {way}"
+            ) from None
+
+    def _take_chunk(self, chunk: list[Row], *, sorted_out: bool = False) -> None:
+        if not chunk:
+            return
+        numbers, lines = zip(*chunk, strict=True)
+        width = len(self._header.names)
+        if {*map(len, lines)} != {width}:
+            lines = tuple(self._fitted(*row) for row in chunk)
+        columns: Columns = list(zip(*lines, strict=True))
+        rows = np.array(numbers, np.int32)
+        for place, clock in self._clocks.items():
+            clock.look(columns[place])
+        self._settle_mark(columns, numbers)
+        if len(self._clocks) > 1:
+            self._take_each_clock(list(zip(numbers, lines, strict=True)))
+            return
+        [clock] = self._clocks.values()
+        try:
+            clock.add(columns, rows)
+        except CellError as error:
+            if sorted_out:
+                raise self._error(numbers[error.index], str(error)) from None
+            kept = [row for row in zip(numbers, lines, strict=True) if self._is_data(row, clock)]
+            self._take_chunk(kept, sorted_out=True)
+            return
+        self._take_timed(clock, columns, rows)
+
+    def _take_each_clock(self, chunk: list[Row]) -> None:
+        for clock in self._clocks.values():
+            if kept := [r for r in chunk if r[1][clock.place] != "" and self._is_data(r, clock)]:
+                rows = np.array([number for number, _ in kept], np.int32)
+                columns: Columns = list(zip(*(cells for _, cells in kept), strict=True))
+                try:
+                    clock.add(columns, rows)
+                except CellError as error:
+                    raise self._error(rows[error.index], str(error)) from None
+                self._take_timed(clock, columns, rows)
+
+    def _take_timed(self, clock: _TimeColumn, columns: Columns, rows: NDArray[np.int32]) -> None:
+        own = [place for place in self._values if self._header.time_of(place) == clock.place]
+        judged = set(map(self._header.quality_of, own))
+        for place, quality in self._qualities.items():
+            if place in judged:
+                quality.add(columns[place])
+        self._take(own, columns, rows)
+
+    def _settle_mark(self, columns: Columns, rows: Sequence[int]) -> None:
+        places = [*self._values, *(k for k, clock in self._clocks.items() if clock.is_numeric)]
+        known = {k: m for k, m in self._header.meanings.items() if isinstance(m, Meaning)}
+        try:
+            self._numbers.settle([(columns[k], rows, known.get(k)) for k in places])
+        except ValueError as error:
+            raise InputError(f"{self.found.source}: {error}") from None
+
+    def _fitted(self, number: int, cells: list[Cell]) -> list[Cell]:
+        width = len(self._header.names)
+        if any(map(_is_number, cells[width:])):
+            hint = "; quote numbers that hold a comma" * (self._delimiter == ",")
+            raise self._error(number, f"has more cells than the header{hint}")
+        return cells[:width] + [""] * (width - len(cells))
+
+    def _is_data(self, row: Row, clock: _TimeColumn) -> bool:
+        """Comments, totals and a repeated header are not. A reading with no time stays one."""
+        number, cells = row
+        if clock.can_read(cells[clock.place]):
+            return True
+        said, names = texts(cells), self._header.names
+        first = next(filter(None, said), "")
+        if names[clock.place] in said and said[1:] != names[1:]:
+            raise self._error(number, "the columns change here; split the file at this row")
+        summary = is_total(first) or first.casefold().strip(":") in _SUMMARIES
+        if (
+            summary
+            or first.startswith(("#", "//"))
+            or not any(_is_number(cells[k]) for k in self._values)
+        ):
+            self._skipped += [number] * bool(said)
+            return False
+        return True
+
+    def _read(
+        self, cells: Sequence[Cell], rows: NDArray[np.int32], name: str, meaning: Meaning
+    ) -> Floats:
+        try:
+            return self._numbers.read(cells, meaning)
+        except CellError as error:
+            raise self._error(rows[error.index], f"{name!r}: {error}") from None
+
+    def _error(self, number: int, cause: str) -> InputError:
+        return InputError(f"{self.found.source}: row {number}: {cause}")
+
+    def _add(self, tag: Tag, bad: NDArray[np.bool_] | None) -> None:
+        if bad is not None:
+            marked = bad if tag.among is None else bad[tag.among]
+            tag.marked_bad = int(marked.sum())
+            tag.values[marked] = BAD
+        self.found.tags.append(tag)
+
+    def _take(self, places: list[int], columns: Columns, rows: NDArray[np.int32]) -> None:
+        raise NotImplementedError
+
+    def _finish(
+        self, times: dict[int, Times], bad: dict[int, NDArray[np.bool_] | None]
+    ) -> set[int | None]:
+        """Adds the tags to `found`, and returns the columns that it used or has spoken of."""
+        raise NotImplementedError
+
+
+class _Wide(_Table):
+    def __init__(
+        self, source: str, split: Split, header: Header, meanings: Meanings, decimal: str | None
+    ) -> None:
+        super().__init__(source, split, header, meanings, decimal)
+        self._chunks: dict[int, list[Floats]] = {place: [] for place in self._values}
+
+    def _take(self, places: list[int], columns: Columns, rows: NDArray[np.int32]) -> None:
+        for place in places:
+            name, meaning = self._header.names[place], self._header.meanings[place]
+            assert isinstance(meaning, Meaning)
+            self._chunks[place].append(self._read(columns[place], rows, name, meaning))
+
+    def _finish(
+        self, times: dict[int, Times], bad: dict[int, NDArray[np.bool_] | None]
+    ) -> set[int | None]:
+        header = self._header
+        for place, meaning in header.meanings.items():
+            if isinstance(meaning, Unclear):
+                self.found.unclear[header.names[place]] = meaning
+                continue
+            values, quality = np.concatenate(self._chunks.pop(place)), header.quality_of(place)
+            tag = Tag(header.names[place], meaning, times[header.time_of(place)], values)
+            self._add(tag, None if quality is None else bad[quality])
+        return set(header.meanings)
+
+
+class _Long(_Table):
+    def __init__(
+        self, source: str, split: Split, header: Header, meanings: Meanings, decimal: str | None
+    ) -> None:
+        super().__init__(source, split, header, meanings, decimal)
+        self._name, self._unit = header.place("tag") or 0, header.place("unit")
+        self._known: dict[tuple[str, str], Meaning | Unclear | None] = {}
+        self._chunks: dict[tuple[str, str], list[tuple[NDArray[np.int32], Floats]]] = {}
+        self._count = 0
+
+    def _take(self, places: list[int], columns: Columns, rows: NDArray[np.int32]) -> None:
+        names = columns[self._name]
+        keys = names if self._unit is None else list(zip(names, columns[self._unit], strict=True))
+        codes = {key: code for code, key in enumerate(dict.fromkeys(keys))}
+        which = np.fromiter(map(codes.__getitem__, keys), np.int32, len(keys))
+        order = np.argsort(which, kind="stable").astype(np.int32)
+        cells = np.array(columns[places[0]], object)
+        for key, own in zip(codes, np.split(order, np.bincount(which).cumsum()), strict=False):
+            name, unit = (*texts(key if isinstance(key, tuple) else [key]), "", "")[:2]
+            if (name, unit) not in self._known:
+                self._known[name, unit] = self._meanings.of(name, unit) if words(name) else None
+            if isinstance(meaning := self._known[name, unit], Meaning):
+                values = self._read(cells[own].tolist(), rows[own], name, meaning)
+                self._chunks.setdefault((name, unit), []).append((own + self._count, values))
+        self._count += len(rows)
+
+    def _finish(
+        self, times: dict[int, Times], bad: dict[int, NDArray[np.bool_] | None]
+    ) -> set[int | None]:
+        [clock], marks = times.values(), next(iter(bad.values()), None)
+        for (name, unit), meaning in self._known.items():
+            if isinstance(meaning, Meaning):
+                among, values = map(
+                    np.concatenate, zip(*self._chunks.pop((name, unit)), strict=True)
+                )
+                self._add(Tag(name, meaning, clock, values, among), marks)
+            elif meaning:
+                self.found.unclear[name] = meaning
+            else:
+                self.found.unused.append(name)
+        return {self._name, self._unit, *self._values}
