@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
@@ -21,7 +22,10 @@ def optimum_of(scenario: Scenario, settings: PlannerSettings, plan: LiftPlan) ->
     optimum = (
         plan if at_hand else plan_lift(scenario, EXACT, progress=progress("The optimum: step"))
     )
-    return None if optimum.refusal else best_of(scenario, optimum, [plan])
+    if optimum.refusal or at_hand:
+        return None if optimum.refusal else optimum
+    # A copy, since only the exact planner's own plan is announced as the optimum.
+    return replace(best_of(scenario, optimum, [plan]))
 
 
 def best_of(scenario: Scenario, exact: LiftPlan, others: Sequence[LiftPlan]) -> LiftPlan:
