@@ -1,5 +1,7 @@
 """A box of 60 × 18 × 4.5 m whose tables a test replaces one by one."""
 
+import re
+
 import openpyxl
 
 from ballast_core._files import load_checked
@@ -13,6 +15,7 @@ TABLES = {
     "tanks": "name,x_min,x_max,y_min,y_max,z_min,z_max,permeability\nCentre,24,36,-2,2,1,2,1",
     "weights": "name,mass,lcg,tcg,vcg\nLightship,2214,30,0,3",
 }
+NESTED = {"raos": "motion.raos", "pipes": "pipework.table"}
 MACHINERY = """
 [limits]
 min_gmt_m = 0.15
@@ -66,13 +69,18 @@ def save(path, content):
 def write_trial(folder, keys="", lift="", limits="", crane_x_m=30, options=None, **tables):
     """`options` holds more keys of a table's source. A table that is None is left out."""
     lines = ['format = 1\nname = "Trial"\nlength_m = 60\nbreadth_m = 18\ndepth_m = 4.5']
+    machinery = MACHINERY.format(limits=limits, crane_x_m=crane_x_m)
     for key, content in (TABLES | tables).items():
         if content is not None:
             name = f"{key}.{'xlsx' if isinstance(content, dict) else 'csv'}"
             save(folder / name, content)
             more = f", {options[key]}" if key in (options or {}) else ""
-            lines.append(f'{key} = {{ file = "{name}"{more} }}')
-    lines += [keys, MACHINERY.format(limits=limits, crane_x_m=crane_x_m)]
+            source = f'{{ file = "{name}"{more} }}'
+            if key == "load_chart":
+                machinery = re.sub("load_chart = .*", f"load_chart = {source}", machinery)
+            else:
+                lines.append(f"{NESTED.get(key, key)} = {source}")
+    lines += [keys, machinery]
     save(folder / "vessel.toml", "\n".join(lines))
     save(folder / "lift.toml", LIFT + lift)
     return folder / "vessel.toml"

@@ -129,9 +129,9 @@ def test_corrections_follow_the_declared_sign_and_can_be_undone(tmp_path, declar
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("TK_1C", "TK 1C", "unknown tank 'TK 1C'; did you mean 'TK_1C'"),
+        ("TK_1C", "TK_1D", "unknown tank 'TK_1D'; did you mean 'TK_1C'"),
         ("400,410", "400,41", "row 5: tank 'TK_1C': the volume falls"),
-        ("Trim correction 1 m", "Trim 1 m", "may hold volumes or corrections"),
+        ("Trim correction 1 m (cm)", "Trim 1 m", "may hold corrections of the volume or of"),
         ("It (m4)", "It (m3)", "not a unit"),
     ],
 )

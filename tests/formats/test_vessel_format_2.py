@@ -68,7 +68,7 @@ def test_format_1_still_opens_and_is_told_of_its_newer_columns(tmp_path, checked
 
 
 @pytest.mark.parametrize(
-    ("new", "cause"), [("format = 3", r"format 3 is newer .* \(2\)"), ("", "must start with")]
+    ("new", "cause"), [("format = 4", r"format 4 is newer .* \(3\)"), ("", "must start with")]
 )
 def test_a_newer_format_or_none_is_refused(tmp_path, new, cause):
     folder = shutil.copytree(SAMPLE, tmp_path / "ship")

@@ -47,8 +47,8 @@ def test_two_mains_that_share_a_pump_can_pump_from_one_to_the_other(tmp_path):
 @pytest.mark.parametrize(
     ("vessel", "file", "old", "new", "cause"),
     [
-        ("dump-tanks", "pipes.csv", "HIGH_1P,", "HIGH1P,", "did you mean 'HIGH_1P'"),
-        ("dump-tanks", "pipes.csv", "0.55,", "550,", "row 2: diameter_m"),
+        ("dump-tanks", "pipes.csv", "HIGH_1P,", "HIHG_1P,", "did you mean 'HIGH_1P'"),
+        ("dump-tanks", "pipes.csv", "0.55,", "550,", "row 2: .diameter_m.: no ship has a pipe 550"),
         ("dump-tanks", "pipes.csv", "dump-1S", "dump-1P", "'dump-1P' is in 2 pipes"),
         ("dump-tanks", "pipes.csv", "yes,no", "yes,perhaps", "is yes or no"),
         ("dump-tanks", "pipes.csv", "dump-1S", "", "row 3: .* needs a valve"),

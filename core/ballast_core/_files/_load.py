@@ -2,7 +2,8 @@
 
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, Literal
 
@@ -11,10 +12,12 @@ from pydantic import Field, field_validator
 from ballast_core._errors import InputError
 from ballast_core._files import _columns
 from ballast_core._files._booklet import (
+    CraneFile,
     CurveReader,
     LiquidRule,
     Liquids,
     MotionFile,
+    read_crane,
     read_frames,
     read_hull,
     read_hydrostatics,
@@ -25,6 +28,7 @@ from ballast_core._files._booklet import (
     read_tanks,
     read_weights,
 )
+from ballast_core._files._pipe_table import read_pipes
 from ballast_core._files._pipework import PipeworkFile, read_pipework
 from ballast_core._files._plausibility import impossible
 from ballast_core._files._sources import (
@@ -38,10 +42,11 @@ from ballast_core._files._sources import (
     VesselFiles,
 )
 from ballast_core._hull import mesh_of
-from ballast_core._model import Particulars, Vessel, find_vessel, read_toml, validate
-from ballast_core._tables import FOOT_M, LONG_TON_T, Doubt, Table, only_table
+from ballast_core._model import Particulars, Tank, Vessel, find_vessel, read_toml, validate
+from ballast_core._tables import FOOT_M, LONG_TON_T, Doubt, Faults, Table, only_table
 
-_FORMAT = 2
+_FORMAT = 3
+_MOST_FAULTY_TABLES = 100
 IMPERIAL_KEYS = (
     ("_lt_ft", "_t_m", LONG_TON_T * FOOT_M),
     ("_lt_s", "_t_s", LONG_TON_T),
@@ -58,8 +63,9 @@ def as_list(value: Any) -> Any:
 class VesselFile(Particulars):
     """A vessel: its particulars, and the tables that describe it. Paths are relative to it."""
 
-    format: Literal[1, 2]
+    format: Literal[1, 2, 3]
     booklet: Booklet = Booklet()
+    crane: CraneFile
     motion: MotionFile = MotionFile()
     frames: tuple[FrameRow, ...] = Field((), description="So that tables may count in frames")
     frame_table: Source | None = Field(None, description="The same rows, in a file")
@@ -88,46 +94,108 @@ class VesselFile(Particulars):
     )(as_list)
 
 
+class _TablesAlone(VesselFile):
+    """Serves to find the tables' faults too, when some are in the keys that no table needs."""
+
+    name: Any = None
+    limits: Any = None
+    crane: Any = None
+    valves: Any = None
+    pumps: Any = None
+    habits: Any = None
+
+
 def load_vessel(path_or_name: str | Path) -> Vessel:
     """Read a vessel, by path or shipped name, and the tables that it names. Raises InputError."""
     return read_vessel(find_vessel(path_or_name), [])
 
 
 def read_vessel(path: Path, notes: list[str]) -> Vessel:
-    """Adds to `notes` what in its tables was not used. The Doubts stay with the vessel too."""
-    file = vessel_file(path)
-    files = VesselFiles(path.parent, file.booklet, file.length_m, file.table_density_t_m3, Ledger())
-    files = _with_frames(files, file, path)
+    """Adds to `notes` what in its tables was not used. The Doubts stay with the vessel too.
+
+    Raises InputError, with the faults of all its tables at once.
+    """
+    faults = Faults(_MOST_FAULTY_TABLES)
+    file = _as_far_as_valid(path, faults)
+    size_m = file.length_m, file.breadth_m, file.depth_m
+    files = VesselFiles(path.parent, file.booklet, size_m, file.table_density_t_m3, Ledger())
+    try:
+        files = _with_frames(files, file, path)
+    except InputError as error:
+        faults.add(error)
+        files = files._replace(frames=FrameScale([FrameRow(frame=0, x_m=0, spacing_m=1)], 1))
     data = {key: getattr(file, key) for key in Particulars.model_fields}
-    own, crane = files.axes(), file.crane
-    place = {"x_m": own.origin_m + own.x_sign * crane.x_m, "y_m": own.y_sign * crane.y_m + 0.0}
-    data["crane"] = crane.model_copy(update=place)
-    data["motion"] = read_motion(file.motion, files, path)
-    liquids = Liquids(file.liquids, file.table_density_t_m3, path)
-    listed = _lists(files, file.tanks, _columns.TANKS)
-    tanks = read_tanks(listed, [*map(files.axes, file.capacities)], liquids)
-    said = liquids.finish([tank.name for tank in tanks])
-    data["tanks"] = [tank for tank in tanks if tank.liquid == "ballast"]
-    data["other_tanks"] = [tank for tank in tanks if tank.liquid != "ballast"]
-    if not data["tanks"]:
-        raise InputError(f"{path}: no tank holds ballast; see [[liquids]]")
-    if file.pipework:
-        data["pipework"] = read_pipework(file.pipework, data["tanks"], file.pumps, files.axes, path)
-    weights = _lists(files, file.weights, _columns.WEIGHTS)
-    data["weights"] = [weight for each in weights for weight in read_weights(*each)]
-    data |= _of_the_hull(files, file)
+    said: list[str] = []
+    if not isinstance(file, _TablesAlone):
+        with faults.kept():
+            data["crane"] = read_crane(file.crane, files, path)
+    with faults.kept():
+        data["motion"] = read_motion(file.motion, files, path)
+    data |= _tanks_and_pipes(files, file, path, said, faults)
+    data["weights"] = []
+    for source in file.weights:
+        with faults.kept():
+            for each in _lists(files, [source], _columns.WEIGHTS):
+                data["weights"] += read_weights(*each)
+    data |= _of_the_hull(files, file, faults)
+    faults.check()
     said += [_from_folder(note, path.parent) for note in files.ledger.notes()]
-    if file.format == 1 and (newer := files.ledger.format_2_headers()):
+    needs = {
+        what: least for what, least in files.ledger.format_needs().items() if least > file.format
+    }
+    if needs:
         said.append(
-            f"{path.name}: set `format = 2`, or the first release would open it and ignore "
-            f"{', '.join(map(repr, newer))}"
+            f"{path.name}: set `format = {max(needs.values())}`, or an earlier release would open "
+            f"it and ignore {', '.join(needs)}"
         )
     data["doubts"] = [str(note) for note in dict.fromkeys(said) if isinstance(note, Doubt)]
     notes.extend(dict.fromkeys(said))
     vessel = validate(Vessel, data, path)
-    if cause := impossible(vessel):
-        raise InputError(f"{path}: {cause}")
+    if causes := impossible(vessel):
+        raise InputError("\n".join(f"{path}: {cause}" for cause in causes))
     return vessel
+
+
+def _as_far_as_valid(path: Path, faults: Faults) -> VesselFile:
+    """Raises InputError if its tables cannot even be found."""
+    try:
+        return vessel_file(path)
+    except InputError as error:
+        with suppress(InputError):
+            data = _metric(read_toml(path, _FORMAT), path)
+            known = {key: data[key] for key in data.keys() & VesselFile.model_fields.keys()}
+            faults.add(error)
+            return validate(_TablesAlone, known, path, _lacking(data))
+        raise
+
+
+def _tanks_and_pipes(
+    files: VesselFiles, file: VesselFile, path: Path, said: list[str], faults: Faults
+) -> dict[str, Any]:
+    liquids, listed, of_lists = Liquids(file.liquids, file.table_density_t_m3, path), [], Faults()
+    ballast: list[Tank] = []
+    data: dict[str, Any] = {}
+    with faults.kept():
+        for each in file.tanks:
+            with of_lists.kept():
+                listed += _lists(files, [each], _columns.TANKS)
+        with of_lists.kept():
+            tanks = read_tanks(listed, [*map(files.axes, file.capacities)], liquids)
+        of_lists.check()
+        said += liquids.finish([tank.name for tank in tanks])
+        data["tanks"] = ballast = [tank for tank in tanks if tank.liquid == "ballast"]
+        data["other_tanks"] = [tank for tank in tanks if tank.liquid != "ballast"]
+        if not ballast:
+            raise InputError(f"{path}: no tank holds ballast; see [[liquids]]")
+    if pipework := file.pipework:
+        with faults.kept():
+            names, source = [tank.name for tank in ballast], pipework.table
+            tabled = read_pipes(files.axes(source), names, file.length_m) if source else []
+            if ballast and not isinstance(file, _TablesAlone):
+                data["pipework"] = read_pipework(
+                    pipework, ballast, file.pumps, tabled, files.axes(), path
+                )
+    return data
 
 
 def keys_in(path: Path) -> set[str]:
@@ -141,7 +209,11 @@ def keys_in(path: Path) -> set[str]:
 def vessel_file(path: Path) -> VesselFile:
     """Its keys alone, with no table read. Raises InputError."""
     data = _metric(read_toml(path, _FORMAT), path)
-    lacking = [
+    return validate(VesselFile, data, path, _lacking(data))
+
+
+def _lacking(data: dict[str, Any]) -> list[str]:
+    return [
         cause
         for keys, cause in (
             (("hydrostatics", "hull"), "it needs hydrostatics, or a hull to compute them from"),
@@ -149,7 +221,6 @@ def vessel_file(path: Path) -> VesselFile:
         )
         if not any(data.get(key) for key in keys)
     ]
-    return validate(VesselFile, data, path, lacking)
 
 
 def _with_frames(files: VesselFiles, file: VesselFile, path: Path) -> VesselFiles:
@@ -187,31 +258,37 @@ def _lists(
     return found
 
 
-def _of_the_hull(files: VesselFiles, file: VesselFile) -> dict[str, Any]:
-    hull = read_hull(files.axes(file.hull), file) if file.hull else None
-    rows = read_hydrostatics(_tables(files, file.hydrostatics, _columns.HYDROSTATICS))
-    if hull and not rows:
+def _of_the_hull(files: VesselFiles, file: VesselFile, faults: Faults) -> dict[str, Any]:
+    hull, rows = None, []
+    with faults.kept():
+        hull = read_hull(files.axes(file.hull), files.size_m) if file.hull else None
+    with faults.kept():
+        rows = read_hydrostatics(_tables(files, file.hydrostatics, _columns.HYDROSTATICS))
+    if hull and not file.hydrostatics:
         rows = mesh_of(hull).hydrostatics(file.table_density_t_m3, file.length_m, file.depth_m)
     data: dict[str, Any] = {"hull": hull, "hydrostatics": rows}
-    curves = CurveReader(rows)
     for key, read, kind in (
-        ("cross_curves", curves.cross_curves, _columns.CROSS_CURVES),
-        ("flooding_angles", curves.flooding_angles, _columns.FLOODING_ANGLES),
-        ("allowable_kg", curves.allowable_kg, _columns.ALLOWABLE_KG),
-        ("least_gm", curves.least_gm, _columns.LEAST_GM),
+        ("cross_curves", CurveReader.cross_curves, _columns.CROSS_CURVES),
+        ("flooding_angles", CurveReader.flooding_angles, _columns.FLOODING_ANGLES),
+        ("allowable_kg", CurveReader.allowable_kg, _columns.ALLOWABLE_KG),
+        ("least_gm", CurveReader.least_gm, _columns.LEAST_GM),
     ):
-        if sources := getattr(file, key):
-            data[key] = read(_tables(files, sources, kind))
-    if file.windage:
-        data["windage"] = curves.windage(files.axes(file.windage).table(_columns.WINDAGE))
-    if file.sections:
-        data["sections"] = read_sections(files.axes(file.sections).table(_columns.SECTIONS))
-    for key in ("strength", "harbour_strength"):
+        with faults.kept():
+            # Without the hydrostatics, only the faults of their own cells can be found.
+            if (tables := _tables(files, getattr(file, key), kind)) and rows:
+                data[key] = read(CurveReader(rows), tables)
+    single: tuple[tuple[str, Callable[[Axes, Table], Any], TableKind], ...] = (
+        ("windage", lambda _, table: rows and CurveReader(rows).windage(table), _columns.WINDAGE),
+        ("sections", lambda _, table: read_sections(table), _columns.SECTIONS),
+        ("strength", read_strength, _columns.STRENGTH),
+        ("harbour_strength", read_strength, _columns.STRENGTH),
+        ("openings", lambda _, table: read_openings(table), _columns.OPENINGS),
+    )
+    for key, read_one, kind in single:
         if source := getattr(file, key):
-            axes = files.axes(source)
-            data[key] = read_strength(axes, axes.table(_columns.STRENGTH))
-    if file.openings:
-        data["openings"] = read_openings(files.axes(file.openings).table(_columns.OPENINGS))
+            with faults.kept():
+                axes = files.axes(source)
+                data[key] = read_one(axes, axes.table(kind))
     return data
 
 

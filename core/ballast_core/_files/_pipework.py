@@ -1,6 +1,6 @@
 """Read a vessel file's `[pipework]`: its short forms, its own pipes and its table of pipes."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -8,28 +8,8 @@ from pydantic import Field, ValidationError, field_validator
 
 from ballast_core._errors import InputError
 from ballast_core._files._pipework_forms import AntiHeelingPair, RingMain, SingleMain, centre_m
-from ballast_core._files._sources import Axes, Source, build, optional
-from ballast_core._model import SEA, Name, Number, Pipe, Piping, Pump, Spec, Tank, unknown, validate
-from ballast_core._tables import Column, Table
-
-PIPES = (
-    Column("start", "text", "from fromnode startnode node1", required=True),
-    Column("end", "text", "to tonode endnode node2", required=True),
-    Column("diameter", "length", "bore dia innerdiameter insidediameter", required=True),
-    Column("length", "length", "len pipelength"),
-    Column("loss", "share", "k minorloss losscoefficient fittings"),
-    Column("friction", "share", "f frictionfactor"),
-    Column("valve", "text", "valvetag valvename valveno"),
-    Column("stroke", "time", "stroketime"),
-    Column("non_return", "text", "nrv nonreturnvalve check checkvalve"),
-    Column("pump", "text", "pumptag pumpname"),
-    Column("gravity", "text"),
-    Column("outlet", "length", "outletheight overboard"),
-)
-_NUMBERS = {"diameter": "_m", "length": "_m", "loss": "", "friction": "", "stroke": "_s"}
-_NUMBERS |= {"outlet": "_m"}
-_YES, _NO = ("yes", "y", "true", "1", "x"), ("", "no", "n", "false", "0")
-_NOTHING = ("", "-", "–", "—")
+from ballast_core._files._sources import Axes, Source
+from ballast_core._model import Name, Number, Pipe, Piping, Pump, Spec, Tank, unknown, validate
 
 
 def _one_or_more(key: str, written: Any) -> Any:
@@ -61,16 +41,14 @@ def read_pipework(
     file: PipeworkFile,
     tanks: Sequence[Tank],
     pumps: Sequence[Pump],
-    frame: Callable[[Source | None], Axes],
+    tabled: Sequence[Pipe],
+    axes: Axes,
     path: Path,
 ) -> Piping:
-    """`tanks` are the ballast tanks, and `frame` gives a table's axes. Raises InputError."""
-    pipes = list(file.pipes)
-    if file.table:
-        table = frame(file.table).table(PIPES)
-        pipes += [_pipe(table, index) for index in range(len(table.rows))]
+    """`tanks` are the ballast tanks, and `tabled` the pipes of its table. Raises InputError."""
+    pipes = [*file.pipes, *tabled]
     try:
-        pipes = _written_out(file, {tank.name: tank for tank in tanks}, pumps, pipes, frame(None))
+        pipes = _written_out(file, {tank.name: tank for tank in tanks}, pumps, pipes, axes)
     except ValidationError as error:  # a name or a length that is too long once put together
         raise InputError(f"{path}: pipework: {error.errors()[0]['msg']}") from None
     except ValueError as error:
@@ -81,21 +59,6 @@ def read_pipework(
     return validate(
         Piping, {"pipes": pipes, "unpiped": file.unpiped, **suction}, f"{path}: pipework"
     )
-
-
-def _pipe(table: Table, index: int) -> Pipe:
-    values: dict[str, Any] = {k + unit: optional(table, k)[index] for k, unit in _NUMBERS.items()}
-    for key, texts in table.texts.items():
-        text = "" if texts[index] in _NOTHING else texts[index]
-        if key in ("non_return", "gravity"):
-            if text.casefold() not in (*_YES, *_NO):
-                raise table.error(index, f"{table.headings[key].text!r} is yes or no, not {text!r}")
-            values[key] = text.casefold() in _YES
-        else:
-            values[key] = (
-                SEA if key in ("start", "end") and text.casefold() == SEA else text or None
-            )
-    return build(Pipe, table, index, **values)
 
 
 def _written_out(

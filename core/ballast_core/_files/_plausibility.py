@@ -20,14 +20,16 @@ _MOST_FINDINGS = 5
 _FILL_TIMES_H = (10 / 3600, 200.0)
 _DENSITIES_T_M3 = (0.4, 3.0)  # from liquid methane to drilling mud
 _LEAST_PERMEABILITY = 0.3
+WIDEST_BORE_M = 3.0
+"""Beyond the dump valves of the largest crane vessels."""
 
 
-def impossible(vessel: Vessel) -> str | None:
-    """A fault so gross that no result could be trusted, or None."""
+def impossible(vessel: Vessel) -> list[str]:
+    """Faults so gross that no result could be trusted. Of one kind, the first few."""
     length_m, rows = vessel.length_m, vessel.level_hydrostatics
-    middle = rows[len(rows) // 2]
+    middle, faults = rows[len(rows) // 2], []
     if not 0.25 < middle.lcb_m / length_m < 0.75:
-        return (
+        faults.append(
             f"hydrostatics: LCB is {middle.lcb_m:.4g} m from the transom of {length_m:g} "
             f"m; {_ORIGIN}"
         )
@@ -36,17 +38,22 @@ def impossible(vessel: Vessel) -> str | None:
         not 0.1 * block_t < middle.displacement_t < 1.5 * block_t
         or middle.draught_m > vessel.depth_m
     ):
-        return (
+        faults.append(
             f"hydrostatics: {middle.displacement_t:,.0f} t at a draught of "
             f"{middle.draught_m:.4g} m "
             "does not suit the length, breadth and depth; is a unit wrong? See [booklet]"
         )
-    for name, x_m, y_m in _places(vessel):
-        if abs(x_m / length_m - 0.5) > 0.7 or abs(y_m) > vessel.breadth_m:
-            return (
-                f"{name} lies far outside the hull, at x = {x_m:.4g} m, y = {y_m:.4g} m; {_ORIGIN}"
-            )
-    return None
+    outside = [
+        f"{name} lies far outside the hull, at x = {x_m:.4g} m, y = {y_m:.4g} m; {_ORIGIN}"
+        for name, x_m, y_m in _places(vessel)
+        if abs(x_m / length_m - 0.5) > 0.7 or abs(y_m) > vessel.breadth_m
+    ]
+    wide = [
+        f"pipework: {pipe} is {pipe.diameter_m:g} m wide, as on no ship; is the unit wrong?"
+        for pipe in (vessel.pipework.pipes if vessel.pipework else ())
+        if pipe.diameter_m > min(WIDEST_BORE_M, vessel.depth_m)
+    ]
+    return faults + outside[:_MOST_FINDINGS] + wide[:1]
 
 
 def _places(vessel: Vessel) -> Iterator[tuple[str, float, float]]:

@@ -20,6 +20,7 @@ from ballast_core._model import (
     unknown,
     validate,
 )
+from ballast_core._tables import words
 
 _AMOUNTS = ("mass_t", "volume_m3", "percent", "sounding_m", "ullage_m")
 # A sounding may pass the table's end by this much and still be a rounded one.
@@ -138,8 +139,12 @@ def changed_weights(
         key = f"{source}: weights: {change.name!r}"
         places = [place for place, each in enumerate(found) if each.name == change.name]
         if change.action == "add":
-            if places:
-                raise InputError(f'{key} is aboard already; say action = "change", or rename it')
+            alike = [each.name for each in found if words(each.name) == words(change.name)]
+            if places or (alike and words(change.name)):
+                spelt = "" if places else f", as {alike[0]!r}"
+                raise InputError(
+                    f'{key} is aboard already{spelt}; say action = "change", or rename it'
+                )
             found.append(validate(Weight, change.applied_to(None), key))
         elif not places:
             names = [each.name for each in found]

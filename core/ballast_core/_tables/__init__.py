@@ -1,10 +1,12 @@
 """Tables as people save them: CSV or xlsx, in any usual encoding, number form and layout."""
 
+from ballast_core._tables._account import Matters, account
 from ballast_core._tables._cells import (
     ROWS_A_REPORT,
     Cell,
     Row,
     Sheet,
+    Unsaved,
     decimal_mark,
     is_blank,
     numeral,
@@ -13,9 +15,10 @@ from ballast_core._tables._cells import (
     reporting_to,
     text_of,
 )
+from ballast_core._tables._concealed import reveal
 from ballast_core._tables._header_rows import HeaderRow
-from ballast_core._tables._headers import Column, words
-from ballast_core._tables._notes import Doubt, row_list
+from ballast_core._tables._headers import Column, Heading, words
+from ballast_core._tables._notes import Doubt, Faults, row_list
 from ballast_core._tables._read import (
     FileTables,
     Layouts,
@@ -28,7 +31,16 @@ from ballast_core._tables._read import (
 )
 from ballast_core._tables._rows import is_bare_total, is_total
 from ballast_core._tables._table import Form, Table, Unread
-from ballast_core._tables._units import FOOT_M, LENGTHS, LONG_TON_T, MASSES, Kind, Units, factors
+from ballast_core._tables._units import (
+    FOOT_M,
+    LENGTHS,
+    LONG_TON_T,
+    MASSES,
+    PER_SLOPE,
+    Kind,
+    Units,
+    factors,
+)
 from ballast_core._text import decode, tidy
 
 __all__ = [
@@ -36,21 +48,27 @@ __all__ = [
     "LENGTHS",
     "LONG_TON_T",
     "MASSES",
+    "PER_SLOPE",
     "ROWS_A_REPORT",
     "Cell",
     "Column",
     "Doubt",
+    "Faults",
     "FileTables",
     "Form",
     "HeaderRow",
+    "Heading",
     "Kind",
     "Layouts",
+    "Matters",
     "Page",
     "Row",
     "Sheet",
     "Table",
     "Units",
     "Unread",
+    "Unsaved",
+    "account",
     "best_split",
     "decimal_mark",
     "decode",
@@ -66,6 +84,7 @@ __all__ = [
     "read_tables",
     "report",
     "reporting_to",
+    "reveal",
     "row_list",
     "text_of",
     "tidy",

@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 
 from ballast_core._tables._cells import Cell, frame_in, line_of, numeral
-from ballast_core._tables._headers import Column, Heading, read_header
-from ballast_core._tables._units import Units
+from ballast_core._tables._headers import Column, Heading, read_header, words
+from ballast_core._tables._units import Units, factors
 
 Captions = dict[str, tuple[Heading, Cell]]
 
@@ -35,6 +35,19 @@ def captions_in(cells: list[Cell], columns: Sequence[Column], units: Units) -> C
                 readable = heading.column.kind == "text" or numeral(value) or frame_in(value)
                 if readable or not (heading.column.soft or heading.column.key in found):
                     found[heading.column.key] = heading, value
+    return found | worded_captions(line, columns, units)
+
+
+def worded_captions(text: str, columns: Sequence[Column], units: Units) -> Captions:
+    """As in `Heading 45°`, or `GZ for an assumed KG of 2 m`."""
+    found: Captions = {}
+    plain = re.sub(r"[\s_]+", " ", text.casefold().replace("−", "-").replace("º", "°"))
+    for column in (column for column in columns if column.said_as):
+        if match := re.search(column.said_as, plain):
+            unit = "".join(words(match.groupdict().get("unit") or ""))
+            factor = factors(column.kind, units).get(unit)
+            heading = Heading(column, text[:60], factor or units.default(column.kind), bool(factor))
+            found[column.key] = heading, match["value"].strip()
     return found
 
 

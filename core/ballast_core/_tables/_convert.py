@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -22,7 +23,7 @@ from ballast_core._tables._cells import (
     text_of,
 )
 from ballast_core._tables._headers import Heading, words
-from ballast_core._tables._notes import Doubt, row_list
+from ballast_core._tables._notes import Doubt, Faults, row_list
 from ballast_core._tables._rows import Block, is_total
 from ballast_core._tables._sides import SIDES, side_columns, side_of
 from ballast_core._tables._table import Form, Table, Unread
@@ -36,6 +37,8 @@ _BEYOND_BELIEF = dict.fromkeys(_LENGTH_KINDS, 1000.0) | {"density": 25.0}
 _NEIGHBOUR_FACTOR = 5.0
 # No frames stand this far apart, so a larger offset from one is in millimetres.
 _WIDEST_SPACING_M = 6.0
+_NOMINAL = re.compile(r"DN ?(\d+)", re.IGNORECASE)
+_COMPLEX = re.compile(r"\(?[-+\d.eE ]+[ij]\)?")
 _LETTER_FIRST = re.compile(r"([a-z]+)\.?\s*(\d[\d.,]*)", re.IGNORECASE)
 
 
@@ -72,13 +75,17 @@ class Converter:
             table.decimal = self._form.decimal or decimal_mark(self._spelt(), self._sheet.delimiter)
         except ValueError as error:
             raise InputError(f"{table.source}: {error}") from None
+        faults = Faults()
         for (name, parameter), runs in self._runs.items():
             try:
                 self._numbers(name, parameter, runs)
             except InputError as error:
-                if not runs[0].heading.column.soft:
-                    raise
-                self._give_up(runs, str(error).removeprefix(f"{table.source}: "))
+                if runs[0].heading.column.soft:
+                    first = str(error).partition("\n")[0]
+                    self._give_up(runs, first.removeprefix(f"{table.source}: "))
+                else:
+                    faults.add(error)
+        faults.check()
         table.unread = [each for each in self._unread.values() if each.header or each.cells]
         table.read_places = {place for block in blocks for place in block.header.headings}
         self._doubt_sides()
@@ -108,15 +115,20 @@ class Converter:
         for each in unread:
             if each not in letters.values():
                 self._leave(each._replace(objection=left.get(each.place, each.objection)))
-        stated = {heading.column.key for heading in header.headings.values()}
-        sources = [(heading, place, column(place)) for place, heading in header.headings.items()]
+        sources = [
+            (heading, place, column(place))
+            for place, heading in header.headings.items()
+            if heading.column.key not in block.captions or not all(map(is_blank, column(place)))
+        ]
+        stated = {heading.column.key for heading, _, _ in sources}
         sources += [
             (heading, -1, [cell] * len(block.rows))
             for key, (heading, cell) in block.captions.items()
             if key not in stated
         ]
         for heading, place, found in sources:
-            numerals = [] if heading.column.kind == "text" else list(map(numeral, found))
+            read = _SPELLINGS.get(heading.column.kind, numeral)
+            numerals = [] if heading.column.kind == "text" else list(map(read, found))
             run = _Run(heading, place, block.first, found, numerals, letters.get(place))
             self._runs.setdefault((heading.column.key, self._parameter(heading)), []).append(run)
             if len(found) >= ROWS_A_REPORT:
@@ -132,6 +144,10 @@ class Converter:
             self._leave(Unread(run.heading.text, run.place, cells, objection))
 
     def _parameter(self, heading: Heading) -> float | None:
+        if heading.parameter is not None and heading.parameter_side:
+            # In the file's own sign, like those that name no side.
+            usual = self._form.signs.get("trim" if heading.column.series == "trim" else "y", 1)
+            return abs(heading.parameter) * heading.parameter_side * usual + 0.0
         if heading.parameter is None or heading.column.series != "x":
             return heading.parameter
         if heading.in_frames:
@@ -179,8 +195,17 @@ class Converter:
     def _numbers(self, name: str, parameter: float | None, runs: list[_Run]) -> None:
         table = self._table
         values = np.full(len(table.rows), np.nan)
+        faults = Faults()
         for run in runs:
-            values[run.first : run.first + len(run.cells)] = list(self._values(run))
+            values[run.first : run.first + len(run.cells)] = list(self._values(run, faults))
+            if not run.heading.has_unit and any(n and not n.suffix for n in run.numerals):
+                table.unitless.add(name)
+            failed = [k for k, cell in enumerate(run.cells, run.first) if cell == "#N/A"]
+            if failed and run.heading.column.soft and not self._form.lenient:
+                cause = f"{run.heading.text!r} is #N/A, which is taken for empty"
+                rows = row_list(table.rows[k] for k in failed)
+                table.notes.append(Doubt(f"{table.source}: {rows}: {cause}"))
+        faults.check()
         if parameter is not None:
             table.series.setdefault(name, {})[parameter] = values
         elif not np.isnan(values).all() or table.headings[name].column.required is True:
@@ -188,7 +213,7 @@ class Converter:
         else:
             self._give_up(runs, "")
 
-    def _values(self, run: _Run) -> Iterator[float]:
+    def _values(self, run: _Run, faults: Faults) -> Iterator[float]:
         heading, form = run.heading, self._form
         kind, by_comma = heading.column.kind, self._table.decimal == ","
         usual = heading.sign or form.signs.get(kind, 1)
@@ -210,7 +235,9 @@ class Converter:
             value = None if found is None else found.by_comma if by_comma else found.by_point
             if found is None or value is None or not abs(value) < _LARGEST:
                 if not (is_blank(cell) or (form.lenient and found is None)):
-                    raise self._table.error(index, f"{heading.text!r}: {cell!r} is not a number")
+                    faults.add(
+                        self._table.error(index, f"{heading.text!r}: {cell!r} is not a number")
+                    )
                 yield math.nan
                 continue
             sign, factor = usual, heading.factor
@@ -251,6 +278,24 @@ class Converter:
         if parts and "".join(parts) not in known:
             raise self._table.error(index, f"{heading.text!r}: {cell!r} is not a number")
         return sign, known["".join(parts)] if parts else heading.factor
+
+
+def _bore(cell: Cell) -> Numeral | None:
+    """Also a nominal size, as in DN200."""
+    nominal = _NOMINAL.fullmatch(cell) if isinstance(cell, str) else None
+    return numeral(f"{nominal[1]} mm" if nominal else cell)
+
+
+def _response(cell: Cell) -> Numeral | None:
+    """Also the size of a complex number, as solvers write it."""
+    if isinstance(cell, str) and _COMPLEX.fullmatch(cell):
+        with suppress(ValueError, OverflowError):
+            return numeral(abs(complex(cell.replace(" ", "").replace("i", "j"))))
+    return numeral(cell)
+
+
+_SPELLINGS: dict[str, Callable[[Cell], Numeral | None]] = {"bore": _bore}
+_SPELLINGS |= dict.fromkeys(("angle_a_length", "ratio", "response"), _response)
 
 
 def _credible(found: Numeral, heading: Heading) -> Numeral:

@@ -43,6 +43,18 @@ _SIDE_HEADER = re.compile(
     r"(?:f|a|fwd|fore|aft|p|s|port|stbd)(?:/(?:f|a|fwd|aft|p|s|c|port|stbd))+"
 )
 _SIGNED = (("positive", r"\+(?:ve)?(?![\w/-])"), ("negative", r"(?<!/)[-−–](?:ve)?(?!\s*\w)"))
+_AMPLITUDE = frozenset(re.findall(r"\w+", "amp ampl amplitude rao raos mag magnitude abs mod"))
+_RESPONSES = ("angle_a_length", "ratio", "response")
+_TILT_SIDES = {
+    "trim": dict.fromkeys(("head", "bow", "fwd", "fore", "forward", "f"), 1)
+    | dict.fromkeys(("stern", "aft", "a"), -1),
+    "angle": dict.fromkeys(("port", "ps", "p"), 1)
+    | dict.fromkeys(("starboard", "stbd", "stb", "sb", "s"), -1),
+}
+# No ship is tabled at a trim of so few centimetres, so that unit is the corrections' own.
+_LEAST_TRIM_CM = 10
+_BY_PLACE = re.compile(r"#([1-9]\d{0,3})")
+_UNIT_IN_NAME = {"dn": "mm", "nps": "in"}
 _PER_INCH = {"tpi": LONG_TON_T / 2.54} | dict.fromkeys(("mt1", "mti"), LONG_TON_T * FOOT_M / 2.54)
 
 
@@ -66,6 +78,16 @@ class Column(NamedTuple):
     """Further headers, under which the positions are frame numbers."""
     soft: bool = False
     """Whether a column that cannot be read leaves a doubt, and does not refuse the table."""
+    by_unit: str = ""
+    """Another column's headers, which are this one's if their unit says so."""
+    said_as: str = ""
+    """A pattern by which a title or a sheet's name gives it: groups `value` and perhaps `unit`."""
+    adds_up: bool = False
+    """Whether its rows are summed, so that a cell merged over several is in doubt."""
+    follows: str = ""
+    """The key of a column beside which this one is only a check."""
+    turns: bool = False
+    """Whether its table may have a row for each column."""
 
     @property
     def spellings(self) -> list[str]:
@@ -89,6 +111,11 @@ class Heading(NamedTuple):
     from_frame: float | None = None
     as_moment: bool = False
     """Whether an inertia is tabled as a moment, and so holds a density."""
+    unit: str = ""
+    """As `factors` spells it."""
+    parameter_has_unit: bool = False
+    parameter_side: int | None = None
+    """1 or -1, if the header says that its number is to port or by the head, or the opposite."""
 
 
 class HeaderError(Exception):
@@ -126,16 +153,23 @@ def is_side_header(text: str) -> bool:
 def read_header(
     texts: Sequence[str], columns: Sequence[Column], units: Units, chosen: Mapping[str, str]
 ) -> HeaderLine:
-    """`chosen` names the header of a column, where the usual ones do not serve."""
-    usual, series = _spellings(tuple(columns), tuple(chosen))
+    """`chosen` names the header of a column, or its place as in #3, if the usual do not serve."""
+    usual, series = _spellings(tuple(columns), tuple(chosen.items()))
     line = HeaderLine({}, [], {})
+    single = {c.key: c for c in columns if c.key in chosen and not c.series}
+    places = {int(at[1]) - 1: key for key in single if (at := _BY_PLACE.fullmatch(chosen[key]))}
+    named = {key: chosen[key] for key in single if key not in places.values()}
     for place, text in enumerate(texts):
+        if place in places:
+            line.headings[place] = _at_place(single[places[place]], text, place, units)
+            continue
         if not 0 < len(text) < 200 or ("" not in series and not chosen and numeral(text)):
             continue
-        own = _own(text, texts, chosen)
-        spellings = usual | {own[c.key]: c for c in columns if c.key in own} if own else usual
+        own = _own(text, texts, named)
+        spellings = usual | {name: single[key] for key, name in own.items()} if own else usual
         try:
-            if heading := _understood(text, spellings, series, units, own):
+            is_own = any(words(text) == words(named[key]) for key in own)
+            if heading := _understood(text, spellings, {} if is_own else series, units, own):
                 line.headings[place] = heading
         except HeaderError as error:
             line.objections[place] = str(error)
@@ -144,7 +178,9 @@ def read_header(
     _drop_rivals(line)
     found = {heading.column.key for heading in line.headings.values()}
     line.problems.extend(f"there is no column {chosen[k]!r}" for k in chosen if k not in found)
-    absent = {name: each for name, each in usual.items() if each.key not in found}
+    absent = {
+        name: each for name, each in usual.items() if each.key not in found and "?" not in name
+    }
     for place, text in enumerate(texts if found else ()):
         if place not in line.headings and (name := _misspelt(text, absent)):
             hint = f"did you mean {absent[name].key!r}?"
@@ -156,22 +192,46 @@ def read_header(
 
 @cache
 def _spellings(
-    columns: tuple[Column, ...], chosen: tuple[str, ...]
+    columns: tuple[Column, ...], chosen: tuple[tuple[str, str], ...]
 ) -> tuple[dict[str, Column], dict[str, Column]]:
-    """Of the single columns that the user has not named, and of the series."""
+    """Of the single columns that the user has not named, and of the series.
+
+    A spelling that only a unit can give to a column ends in a question mark.
+    """
+    named = dict(chosen)
     single = {
         spelling: column
         for column in columns
         for spelling in (*column.spellings, *column.also.split(), *column.frames.split())
-        if spelling and not column.series and column.key not in chosen
+        if spelling and not column.series and column.key not in named
     }
+    single |= {f"{name}?": c for c in columns for name in c.by_unit.split() if c.key not in named}
     series = {
         spelling: column
         for column in columns
         for spelling in (*column.spellings, *column.frames.split())
         if column.series and (spelling or column.bare)
     }
+    series |= {"".join(words(named[c.key])): c for c in columns if c.series and c.key in named}
     return single, series
+
+
+def _at_place(column: Column, text: str, place: int, units: Units) -> Heading:
+    text = text or f"#{place + 1}"
+    unit = _bracketed(text, column, units)
+    return _qualified(column, text, "", unit, units) or Heading(column, text, 1.0)
+
+
+def with_unit(heading: Heading, unit: str, units: Units) -> Heading:
+    """In the unit that the user states. Raises ValueError if it does not suit the column."""
+    found = _qualified(heading.column, unit, "", words(unit), units)
+    if found is None or not found.has_unit:
+        raise ValueError(f"units: {unit!r} is not a unit that {heading.column.key} can have")
+    if heading.has_unit and heading.factor != found.factor:
+        raise ValueError(f"units: {heading.text!r} states another unit than {unit!r}")
+    return heading._replace(
+        factor=found.factor, has_unit=True, unit=found.unit, as_moment=found.as_moment
+    )
 
 
 def _is_plain(column: Column, name: str) -> bool:
@@ -188,7 +248,11 @@ def _own(text: str, texts: Sequence[str], chosen: Mapping[str, str]) -> dict[str
     return {
         key: "".join(words(header))
         for key, header in chosen.items()
-        if exactly(header, text) or not any(exactly(header, other) for other in texts)
+        if text == header
+        or (
+            header not in texts
+            and (exactly(header, text) or not any(exactly(header, other) for other in texts))
+        )
     }
 
 
@@ -223,10 +287,12 @@ def _understood(
 
 
 def _drop_rivals(line: HeaderLine) -> None:
-    rivals: dict[tuple[str, float | None], list[int]] = {}
+    rivals: dict[tuple[str, float | None, int | None], list[int]] = {}
     for place, heading in line.headings.items():
-        rivals.setdefault((heading.column.key, heading.parameter), []).append(place)
-    for (key, _), places in rivals.items():
+        rivals.setdefault(
+            (heading.column.key, heading.parameter, heading.parameter_side), []
+        ).append(place)
+    for (key, *_), places in rivals.items():
         best = [place for place in places if not line.headings[place].yields] or places
         first = line.headings[best[0]]
         if len(best) > 1:
@@ -250,6 +316,10 @@ def _heading(
     objection = None
     for count in range(len(parts), 0, -1):
         name = "".join(parts[:count])
+        other = spellings.get(f"{name}?")
+        heading = other and _qualified(other, text, name, parts[count:], units)
+        if heading and heading.has_unit:
+            return heading._replace(yields=True)
         column = spellings.get(name)
         if column is None:
             continue
@@ -266,12 +336,23 @@ def _heading(
             heading = Heading(column, text, 1.0)
         if heading:
             return heading._replace(yields=not is_own and (heading.yields or _yields(column, name)))
+        if column.kind in _RESPONSES and is_phase(text):
+            return None
         if _in_brackets(text, rest) or "".join(rest) in factors("length", units):
             cause = f"{' '.join(rest)!r} is not a unit or a datum that {column.key} can have"
             objection = HeaderError(cause, fatal=is_own or _is_plain(column, name))
     if objection:
         raise objection
     return None
+
+
+def is_phase(text: str) -> bool:
+    return bool(re.search(r"pha|\b(?:ph|arg|lag|lead)\b", " ".join(words(text))))
+
+
+def is_part_of_response(text: str) -> bool:
+    """As in Amp and Phase, which stand side by side under the name of one motion."""
+    return is_phase(text) or not _AMPLITUDE.isdisjoint(words(text))
 
 
 def _yields(column: Column, name: str) -> bool:
@@ -305,6 +386,8 @@ def _qualified(
     """`rest`, the words after the name, must be a unit and words of position."""
     origin, sign, unit, yields = None, None, [], False
     rest, in_frames, from_frame = _frames(column, text, name, rest)
+    if column.kind in _RESPONSES:
+        rest = [word for word in rest if word not in _AMPLITUDE]
     for place, word in enumerate(rest):
         if column.kind == "x" and word in _ORIGINS:
             origin = _ORIGINS[word]
@@ -319,7 +402,7 @@ def _qualified(
     # "-aft" and "+fwd" say the same.
     if sign and re.search(r"(?:^|[\s(\[,])[-−](?:ve)?\s?[a-z]", text.casefold().split("+")[0]):
         sign = -sign
-    spelling, known = "".join(unit), factors(column.kind, units)
+    spelling, known = "".join(unit) or _UNIT_IN_NAME.get(name, ""), factors(column.kind, units)
     if "ton" in unit or "tons" in unit:
         in_feet = units.length_m == FOOT_M or not {"ft", "feet", "foot", "in"}.isdisjoint(unit)
         if in_feet and units.mass_t == 1 and not {"long", "short", "metric"} & set(unit):
@@ -330,7 +413,7 @@ def _qualified(
     if spelling:
         as_moment = spelling in factors("moment", units)
         factor = known.get(spelling)
-        return found._replace(factor=factor, as_moment=as_moment) if factor else None
+        return found._replace(factor=factor, as_moment=as_moment, unit=spelling) if factor else None
     named = any(word in name for word in _MOMENT_NAMES)
     as_moment = named if units.inertia_as_moment is None else units.inertia_as_moment
     default = units.default(column.kind, named_moment=named)
@@ -371,18 +454,38 @@ def _in_series(text: str, spellings: Mapping[str, Column], units: Units) -> Head
     own = factors(column.series, units)
     name = "".join(before[:count])
     # A header that spans the series holds its unit: "Draught (m)" above 1, 2 and 3.
-    if before[count:] and before[-1] in own.keys() - factors(column.kind, units).keys():
+    if before[count:] and _is_of_parameter(before[-1], column, units) and not own.keys() & after:
         after.insert(0, before.pop())
     stated = bool(after) and after[0] in own
+    value = float(number[0].replace(",", "."))
+    if column.kind == "gauging" and after in (["cm"], ["mm"]) and abs(value) < _LEAST_TRIM_CM:
+        stated = False
     in_frames = name in column.frames.split() and not stated
     scale = own[after.pop(0)] if stated else 1.0 if in_frames else units.default(column.series)
-    rest = [word for word in (*before[count:], *after) if word not in factors("angle", units)]
+    rest = [*before[count:], *after]
+    if column.kind not in _RESPONSES:
+        rest = [word for word in rest if word not in factors("angle", units)]
+    sides = _TILT_SIDES.get(column.series, {}) if column.kind in ("gauging", "volume") else {}
+    side = next((sides[word] for word in rest if word in sides), None)
+    rest = [word for word in rest if word not in sides and word != "the"]
+    if column.kind in _RESPONSES and is_phase(text):
+        return None
     heading = _qualified(column, text, "", rest, units)
     if heading is None and count:
         cause = f"{' '.join(rest)!r} is not a unit that {column.key} can have"
-        raise HeaderError(cause, fatal=True)
-    parameter = float(number[0].replace(",", ".")) * scale
-    return heading and heading._replace(parameter=parameter, in_frames=in_frames)
+        raise HeaderError(cause, fatal=not column.soft)
+    return heading and heading._replace(
+        parameter=value * scale, in_frames=in_frames, parameter_has_unit=stated, parameter_side=side
+    )
+
+
+def _is_of_parameter(unit: str, column: Column, units: Units) -> bool:
+    """Whether a unit before the number in a header is that number's, and not the cells'."""
+    if column.series is None or unit not in factors(column.series, units):
+        return False
+    if column.kind == "gauging":
+        return unit not in ("cm", "mm", "in") and not column.key.endswith("correction")
+    return column.kind == "response" or unit not in factors(column.kind, units)
 
 
 def _misspelt(text: str, absent: Mapping[str, Column]) -> str | None:

@@ -1,15 +1,47 @@
-"""What a reader says of the parts of a file that it did not use."""
+"""What a reader says of the parts of a file that it did not use, or could not."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from itertools import groupby
 
+from ballast_core._errors import InputError
+
 _MOST_RANGES = 30
+_MOST_FAULTS = 10
 
 
 class Doubt(str):
     """A note on something that looks as if it changes a result. It counts as a finding."""
 
     __slots__ = ()
+
+
+class Faults:
+    """Errors that are kept, so that all are told at once. Beyond `most`, they are only counted."""
+
+    def __init__(self, most: int = _MOST_FAULTS) -> None:
+        self._most = most
+        self._causes: dict[str, None] = {}
+
+    def __bool__(self) -> bool:
+        return bool(self._causes)
+
+    def add(self, error: InputError) -> None:
+        self._causes[str(error)] = None
+
+    @contextmanager
+    def kept(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            self.add(error)
+
+    def check(self) -> None:
+        """Raises InputError if there are any."""
+        causes = list(self._causes)
+        more = [f"and {len(causes) - self._most:,} more like these"] * (len(causes) > self._most)
+        if causes:
+            raise InputError("\n".join(causes[: self._most] + more))
 
 
 def row_list(numbers: Iterable[int]) -> str:

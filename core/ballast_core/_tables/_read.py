@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ballast_core._errors import InputError
-from ballast_core._tables._captions import Captions, trim_caption
-from ballast_core._tables._cells import SPACES, Cell, Row, Sheet, open_sheets, text_of
+from ballast_core._tables._captions import Captions, trim_caption, worded_captions
+from ballast_core._tables._cells import SPACES, Cell, Row, Sheet, Unsaved, open_sheets, text_of
+from ballast_core._tables._concealed import reveal
 from ballast_core._tables._convert import Converter
 from ballast_core._tables._header_rows import HeaderRow, find_header
 from ballast_core._tables._headers import Column, Heading
@@ -129,8 +130,8 @@ class Page:
 
     def header(self, layouts: Layouts, form: Form) -> HeaderRow:
         header = find_header(self.head, layouts, form)
-        # Some programs print hydrostatics with a row for each quantity.
-        may_turn = any(column.key == "lcb" for column in layouts[0])
+        # Hydrostatics and load charts may be printed with a row for each quantity.
+        may_turn = any(column.turns for column in layouts[0])
         if header.is_whole or not may_turn or len(self.head) == _TITLE_ROWS:
             return header
         turned = find_header(self._turned()[:_NAME_COLUMNS], layouts, form)
@@ -149,6 +150,9 @@ class Page:
             return self.fault
         if not self.head:
             return InputError(f"{self.source}: is empty")
+        cells = (cell for _, cells in self.head for cell in cells if isinstance(cell, Unsaved))
+        if not header.headings and (unsaved := next(cells, None)):
+            return InputError(f"{self.source}: no row is a header, and {unsaved.cause}")
         where, lacks = f"{self.source}: row {header.number}", ", ".join(header.lacks)
         if header.problems:
             return InputError(f"{where}: {header.problems[0]}")
@@ -167,13 +171,19 @@ class Page:
         table = Table(self.source + " (columns as rows)" * header.turned, self.sheet.name)
         rows = iter(self._turned()) if header.turned else chain(self.head, self.sheet.rows)
         named = self.trim_in_name(header, form)
-        blocks = RowSorter(table, header, form, self.sheet.delimiter).blocks(rows, named)
+        worded = worded_captions(self.path.stem, header.columns, form.units)
+        worded |= worded_captions(self.sheet.name or "", header.columns, form.units)
+        blocks = RowSorter(table, header, form, self.sheet.delimiter).blocks(rows, named | worded)
         if not table.rows:
             raise InputError(f"{table.source}: has a header but no rows")
+        if self.sheet.name is not None and not header.turned:
+            cells = [(block.header.headings, row) for block in blocks for row in block.rows]
+            is_list = any(c.key in ("name", "start") for c in header.columns)
+            reveal(table, cells, self.sheet.concealed(), is_list=is_list)
         Converter(table, self.sheet, form).fill(blocks)
-        for key, (heading, cell) in named.items():
-            if form.trim_m is None and table.headings[key] is heading:
-                table.notes.append(f"{table.source}: its name gives the trim, {cell}")
+        for key, (heading, cell) in ((named if form.trim_m is None else {}) | worded).items():
+            if table.headings[key] is heading:
+                table.note(f"its name gives the {key}, {cell}")
         if self.sheet.hidden:
             said = f"{table.source}: is hidden, but was read; name it in sheets or skip_sheets"
             if not (form.sheet or form.sheets):

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ballast_core._errors import InputError
-from ballast_core._tables._cells import Cell
+from ballast_core._tables._cells import Cell, numeral
 from ballast_core._tables._headers import Heading
 from ballast_core._tables._notes import row_list
 from ballast_core._tables._units import Units
@@ -42,6 +42,8 @@ class Form(NamedTuple):
     """Whether the caller sorts out the rows that are named as totals."""
     trim_m: float | None = None
     """Of rows that state none, positive by the head."""
+    stated_units: Mapping[str, str] = {}
+    """By column, for headers that give none."""
 
 
 class Unread(NamedTuple):
@@ -57,6 +59,15 @@ class Unread(NamedTuple):
     @property
     def title(self) -> str:
         return f"column {self.header!r}" if self.header else f"column {self.place + 1}, unheaded,"
+
+    def figures(self, table: "Table") -> NDArray[np.float64]:
+        """For each of the table's rows; NaN where it has no number."""
+        values = np.full(len(table.rows), np.nan)
+        for index, cell in self.cells.items():
+            found = numeral(cell)
+            value = found and (found.by_comma if table.decimal == "," else found.by_point)
+            values[index] = np.nan if value is None else value
+        return values
 
 
 @dataclass
@@ -76,6 +87,10 @@ class Table:
     titles: dict[int, str] = field(default_factory=dict)
     """Titles, comments and page marks, by row."""
     decimal: str = "."
+    unitless: set[str] = field(default_factory=set)
+    """The columns with a number whose unit neither its header nor its cell states."""
+    newer: list[str] = field(default_factory=list)
+    """What the second release would pass over or misread, though it changes a result."""
 
     def error(self, index: int, cause: str) -> InputError:
         return InputError(f"{self.source}: row {self.rows[index]}: {cause}")
@@ -87,9 +102,13 @@ class Table:
             hint = f'; if one of {others} is it, say columns = {{ {key} = "HEADER" }}'
             raise InputError(f"{self.source}: there is no column for {key}{hint * bool(others)}")
         indices = np.arange(len(self.rows)) if among is None else np.array(among, dtype=int)
-        for index in indices[np.isnan(self.numbers[key][indices])][:1]:
-            raise self.error(index, f"{self.headings[key].text!r} is empty")
+        if len(empty := indices[np.isnan(self.numbers[key][indices])]):
+            more = f", as in {row_list(self.rows[k] for k in empty[1:])}" * (len(empty) > 1)
+            raise self.error(empty[0], f"{self.headings[key].text!r} is empty{more}")
         return self.numbers[key][indices]
+
+    def note(self, text: str) -> None:
+        self.notes.append(f"{self.source}: {text}")
 
     def list_skipped(self, rows: Sequence[tuple[int, str]]) -> None:
         """Notes each row by its number: the first few with their text and the reason."""

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 Kind = Literal[
     "text", "time", "length", "x", "y", "trim", "sounding", "mass", "area", "volume",
     "inertia", "moment", "tpc", "mtc", "angle", "share", "density", "count",
-    "frequency", "angle_a_length", "ratio",
+    "frequency", "angle_a_length", "ratio", "response", "gauging", "bore", "mass_a_length",
 ]  # fmt: skip
 
 FOOT_M = 0.3048
@@ -37,6 +37,8 @@ MASSES = _spelt(
     (1000 * _KILONEWTON_T, "mn мн"),
 )
 _ANGLES = _spelt((1.0, "° deg degs degree degrees 度 град"), (180 / math.pi, "rad radians рад"))
+PER_SLOPE = ("degdeg", "radrad", "°°")
+"""Units of an angle that is given for each unit of a wave's slope, and not of its amplitude."""
 _TIMES = _spelt(
     (1.0, "s sec secs second seconds 秒"),
     (0.001, "ms msec milliseconds"),
@@ -65,8 +67,9 @@ class Units(NamedTuple):
         inches = 2.54 if self.imperial else 1.0
         as_moment = named_moment if self.inertia_as_moment is None else self.inertia_as_moment
         return {
-            **dict.fromkeys(("length", "x", "y", "trim"), length_m),
-            "sounding": self.sounding_m,
+            **dict.fromkeys(("length", "x", "y", "trim", "bore"), length_m),
+            **dict.fromkeys(("sounding", "gauging"), self.sounding_m),
+            "mass_a_length": mass_t / length_m,
             "mass": mass_t,
             "area": length_m**2,
             "volume": length_m**3,
@@ -109,12 +112,18 @@ def factors(kind: Kind, units: Units) -> dict[str, float]:
         (LONG_TON_T / FOOT_M**3, "ltft3"),
     )
     shares = {"%": 0.01, "percent": 0.01, "pct": 0.01}
+    volumes = powers(3, "cu", "cub", "cubic", "куб") | liquids
+    # A response is to a wave of unit amplitude, so solvers often leave out its "per metre".
+    turns = {a + b: x / m for a, x in _ANGLES.items() for b, m in LENGTHS.items()}
+    turns |= {a: x / units.length_m for a, x in _ANGLES.items()} | dict.fromkeys(PER_SLOPE, 1.0)
+    heaves = dict.fromkeys(("mm", "ftft", "m", "ft"), 1.0)
     tables: dict[str, dict[str, float]] = {
         "text": {},
         "time": _TIMES,
         "mass": masses,
         "area": powers(2, "sq", "кв"),
-        "volume": powers(3, "cu", "cub", "cubic", "куб") | liquids,
+        "volume": volumes,
+        "gauging": volumes | LENGTHS,
         "inertia": powers(4) | {word: t_m / units.density_t_m3 for word, t_m in moments.items()},
         "moment": moments,
         "tpc": per_depth(masses),
@@ -122,9 +131,11 @@ def factors(kind: Kind, units: Units) -> dict[str, float]:
         "angle": _ANGLES,
         "share": shares,
         "density": densities,
-        "frequency": {"rads": 1.0, "radsec": 1.0, "hz": 2 * math.pi},
-        "angle_a_length": {a + b: x / m for a, x in _ANGLES.items() for b, m in LENGTHS.items()},
-        "ratio": {"mm": 1.0, "ftft": 1.0},
+        "frequency": _spelt((1.0, "rads radsec radianss rs"), (math.tau, "hz hertz cps")),
+        "angle_a_length": turns,
+        "ratio": heaves,
+        "response": turns | heaves,
+        "mass_a_length": {a + b: t / m for a, t in masses.items() for b, m in LENGTHS.items()},
         "count": shares | _spelt((1.0, "pcs pc pieces off x ea no nos шт")),
     }
     return tables.get(kind, LENGTHS)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ballast_core._errors import InputError
 from ballast_core._files._booklet._trims import by_trim
-from ballast_core._files._sources import Axes, build, groups, in_order, optional
+from ballast_core._files._sources import Axes, build, filled_down, groups, in_order, optional
 from ballast_core._model import (
     AllowableKg,
     CrossCurve,
@@ -17,9 +17,14 @@ from ballast_core._model import (
     LeastGm,
     Windage,
 )
-from ballast_core._tables import Table, row_list, words
+from ballast_core._tables import Doubt, Table, row_list, words
 
 Tables = Sequence[tuple[Axes, Table]]
+_Curve = tuple[float, list[int], dict[float, float]]
+"""A displacement, its rows, and the lever at each angle."""
+
+# Up to this heel a lever is nearly that of the metacentre, to within this share of a usual KG.
+_SMALL_HEEL_DEG, _POLE_SHARE = 10.0, 0.3
 
 
 class CurveReader:
@@ -33,6 +38,9 @@ class CurveReader:
             )
             for trim in trims_deg
         }
+        level = [row for row in hydrostatics if row.trim_deg == min(trims_deg, key=abs)]
+        self._masses_t = [row.displacement_t for row in level]
+        self._kmt_m = [row.kmt_m for row in level]
 
     def cross_curves(self, tables: Tables) -> list[CrossCurve]:
         """A column for each angle, or a row for each angle."""
@@ -42,6 +50,7 @@ class CurveReader:
             sized = self._sized(table, indices, "displacement", trim_deg, one_row_each=bool(wide))
             if len(sized) < 2:
                 raise InputError(f"{table.source}: cross curves need two displacements or more")
+            curves = []
             for displacement_t, rows in sized:
                 if wide:
                     curve = {angle: float(kn_m[rows[0]]) for angle, kn_m in sorted(wide.items())}
@@ -51,9 +60,12 @@ class CurveReader:
                     order = in_order(table, "heel", rows)
                     columns = (table.need(key, order).tolist() for key in ("heel", "kn"))
                     curve = dict(zip(*columns, strict=True))
+                curves.append((displacement_t, rows, {a: m for a, m in curve.items() if a}))
+            poles_m = self._poles_m(table, curves)
+            for (displacement_t, rows, curve), pole_m in zip(curves, poles_m, strict=True):
                 values = {
-                    "heel_deg": [angle for angle in curve if angle],
-                    "kn_m": [kn_m for angle, kn_m in curve.items() if angle],
+                    "heel_deg": list(curve),
+                    "kn_m": [m + pole_m * math.sin(math.radians(a)) for a, m in curve.items()],
                     "flooding_deg": np.fmin.reduce(optional(table, "flooding")[rows]),
                     "trim_deg": trim_deg,
                 }
@@ -61,6 +73,46 @@ class CurveReader:
                     build(CrossCurve, table, rows[0], displacement_t=displacement_t, **values)
                 )
         return found
+
+    def _poles_m(self, table: Table, curves: Sequence[_Curve]) -> list[float]:
+        """The height that each curve's levers are about: KN = GZ + KG·sin φ for an assumed KG."""
+        key = "kn_at" if "kn_at" in table.series else "kn"
+        said = words(" ".join([table.headings[key].text, *table.titles.values()]))
+        is_gz, is_kn = "gz" in said, "kn" in said
+        if "assumed_kg" not in table.numbers:
+            if "gz" in words(table.headings[key].text):
+                raise InputError(f"{table.source}: GZ needs a title such as 'Assumed KG = 0 m'")
+            if is_gz and not is_kn:
+                cause = (
+                    "its title speaks of GZ, but gives no assumed KG; the levers are taken for KN"
+                )
+                table.notes.append(Doubt(f"{table.source}: {cause}"))
+            return [0.0] * len(curves)
+        assumed_m = filled_down(table, "assumed_kg")[[rows[0] for _, rows, _ in curves]]
+        if not assumed_m.any():
+            return [0.0] * len(curves)
+        fits = self._fits_gz(curves, assumed_m)
+        stated = is_gz if is_gz != is_kn else fits
+        if stated is None or fits not in (None, stated):
+            raise InputError(
+                f"{table.source}: are its levers KN, or GZ for the assumed KG of {assumed_m[0]:g} "
+                "m? Its words and KMT do not settle it; head the columns KN or GZ, and check KMT"
+            )
+        kg = f"the assumed KG of {assumed_m[0]:g} m"
+        table.note(f"its levers are GZ for {kg}" if stated else f"its levers are KN, whatever {kg}")
+        table.newer += [kg] * stated
+        return [float(each) * stated for each in assumed_m]
+
+    def _fits_gz(self, curves: Sequence[_Curve], assumed_m: Floats) -> bool | None:
+        """At a small angle KN is KMT·sin φ. None if that cannot tell the two apart."""
+        shares = [
+            (np.interp(mass_t, self._masses_t, self._kmt_m) - curve[a] / math.sin(math.radians(a)))
+            / kg_m
+            for (mass_t, _, curve), kg_m in zip(curves, assumed_m, strict=True)
+            if kg_m and 0 < (a := min(curve, default=0)) <= _SMALL_HEEL_DEG
+        ]
+        share = float(np.median(shares)) if shares else math.nan
+        return next((bool(whole) for whole in (0, 1) if abs(share - whole) < _POLE_SHARE), None)
 
     def flooding_angles(self, tables: Tables) -> list[FloodingAngle]:
         """Where several openings have a row each, the first to go under counts."""

@@ -1,5 +1,6 @@
 """The booklet's tables of the hull, read into plain data."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -8,23 +9,26 @@ from ballast_core._errors import InputError
 from ballast_core._files._booklet._hull_file import read_mesh
 from ballast_core._files._booklet._trims import by_trim
 from ballast_core._files._sources import Axes, FrameRow, build, groups, in_order, optional
-from ballast_core._model import Hull, HydrostaticRow, Opening, Particulars, Section, StrengthLimit
+from ballast_core._model import Hull, HydrostaticRow, Opening, Section, StrengthLimit
 from ballast_core._tables import Doubt, Table, row_list
 
 # Areas are printed to 0.01 m², or to four figures: a dip within that is rounding.
 _DIP_M2, _DIP_SHARE = 0.02, 0.001
 # KB and BM are each rounded, at worst to the centimetre or to three figures.
 _KM_SLACK_M, _KM_SHARE = 0.02, 0.01
+_OFFSETS = re.compile(r"offsets|half.?(?:breadth|beam|width)|aufmaß|型值|ординат", re.IGNORECASE)
+# No section has this share of its whole area below the base line.
+_KEEL_SHARE = 0.2
 
 
-def read_hull(frame: Axes, ship: Particulars) -> Hull:
+def read_hull(frame: Axes, size_m: tuple[float, float, float]) -> Hull:
     vertices, triangles = read_mesh(frame.path)
     vertices_m = vertices * frame.units.length_m * (frame.x_sign, frame.y_sign, 1)
     vertices_m[:, 0] += frame.origin_m
     if frame.x_sign != frame.y_sign:  # a mirror image turns each triangle round
         triangles = triangles[:, ::-1]
     low_m, high_m = vertices_m.min(axis=0), vertices_m.max(axis=0)
-    stated_m = np.array([ship.length_m, ship.breadth_m, ship.depth_m])
+    stated_m = np.array(size_m)
     shares = (high_m - low_m) / stated_m
     if not (0.8 < shares[0] < 1.3 and 0.8 < shares[1] < 1.3 and 0.8 < shares[2] < 10):
         sizes = (" × ".join(f"{m:.4g}" for m in each) for each in (high_m - low_m, stated_m))
@@ -34,7 +38,7 @@ def read_hull(frame: Axes, ship: Particulars) -> Hull:
             )
         )
     centre_m = (low_m + high_m) / 2
-    offsets = np.array([centre_m[0] - ship.length_m / 2, centre_m[1], low_m[2]]) / stated_m
+    offsets = np.array([centre_m[0] - size_m[0] / 2, centre_m[1], low_m[2]]) / stated_m
     for axis in np.flatnonzero(np.abs(offsets) > (0.15, 0.1, 0.3))[:1]:
         raise InputError(
             f"{frame.path}: the mesh runs from {low_m[axis]:.4g} to {high_m[axis]:.4g} m in "
@@ -47,6 +51,7 @@ def read_hydrostatics(tables: Sequence[tuple[Axes, Table]]) -> list[HydrostaticR
     for frame, table in tables:
         _complete(frame, table)
     found = []
+    seen: dict[bytes, tuple[Table, int]] = {}
     for table, trim_deg, indices in by_trim(tables):
         numbers = table.numbers
         order = in_order(table, "draught", indices, "; tables at several trims need a trim column")
@@ -58,6 +63,15 @@ def read_hydrostatics(tables: Sequence[tuple[Axes, Table]]) -> list[HydrostaticR
             f"{key}_{unit}": table.need(key, order)
             for key, unit in (("draught", "m"), ("displacement", "t"), ("lcb", "m"), ("kmt", "m"))
         }
+        # A trim moves the centre of buoyancy, so the same rows cannot serve two.
+        other, first = seen.setdefault(np.array([*needed.values()]).tobytes(), (table, indices[0]))
+        if other is not table or first != indices[0]:
+            own_m, other_m = table.numbers["trim"][indices[0]], other.numbers["trim"][first]
+            raise table.error(
+                indices[0],
+                f"the rows for a trim of {own_m:g} m by the head are the same as those for "
+                f"{other_m:g} m, in {other.source}; is one a copy?",
+            )
         table.need("kml" if "kml" in numbers else "mtc", order)
         for place in np.flatnonzero(np.diff(needed["displacement_t"]) <= 0)[:1]:
             raise table.error(order[place + 1], "the displacement must increase with the draught")
@@ -98,6 +112,8 @@ def _complete(frame: Axes, table: Table) -> None:
 
 def read_sections(table: Table) -> list[Section]:
     """A row for each station and draught, or a matrix either way round."""
+    if holds_offsets(table):
+        raise InputError(f"{table.source}: is a table of offsets, and not of sectional areas")
     found, dips = [], []
     for x_m, indices, draughts_m, areas_m2 in sorted(_bonjean_curves(table), key=lambda c: c[0]):
         rising_m2 = np.maximum.accumulate(areas_m2)
@@ -114,6 +130,17 @@ def read_sections(table: Table) -> list[Section]:
     if dips:
         table.notes.append(f"{table.source}: took the area's dip in {row_list(dips)} for rounding")
     return found
+
+
+def holds_offsets(table: Table) -> bool:
+    """Half-breadths come in the same matrix as areas, but a flat bottom has some at the keel."""
+    if not any(key in table.unitless for key in table.series):
+        return False
+    if _OFFSETS.search(" ".join([table.source.rpartition("/")[2], *table.titles.values()])):
+        return True
+    curves = [(m[0], m2) for _, _, m, m2 in _bonjean_curves(table) if m]
+    flat = [areas[0] > _KEEL_SHARE * max(areas) for lowest_m, areas in curves if lowest_m == 0]
+    return 2 * sum(flat) >= len(curves) > 0
 
 
 def _bonjean_curves(table: Table) -> Iterator[tuple[float, list[int], list[float], list[float]]]:

@@ -9,9 +9,10 @@ import numpy as np
 from pydantic import Field
 
 from ballast_core._errors import InputError
+from ballast_core._files._columns import LIQUID_MASS
 from ballast_core._files._sources import optional
 from ballast_core._model import Liquid, Name, Positive, Spec, unknown
-from ballast_core._tables import Doubt, Table, matches
+from ballast_core._tables import Doubt, Heading, Table, matches
 
 FreeSurfaceRule = Literal["actual", "largest"]
 
@@ -21,7 +22,7 @@ _WORDS: dict[Liquid, str] = {
     "cargo": r"cargo|crude|methanol|brine|\bmud\b|\bcot\b|货油",
     "other": r"lub|sludge|sewage|bilge|slop|waste|gr[ae]y water|black water|dirty|hydraulic|urea|"
     r"\blot?\b|масл|滑油|^other$",
-    "fuel": r"fuel|diesel|gas ?oil|bunker|\b(?:[hi]?fo|m?do|mgo|[uv]lsfo)t?\b|топлив|燃油|柴油",
+    "fuel": r"fuel|diesel|gas ?oil|bunker|\b(?:[hi]?fo|m?do|mdf|mgo|[uv]lsfo)t?\b|топлив|燃油|柴油",
     "fresh water": r"fresh|potable|drink|feed water|\b[fp]wt?\b|пресн|淡水",
 }
 # For a tank whose density nobody gives. Each but water's comes with a finding.
@@ -33,6 +34,10 @@ _LARGEST = re.compile(r"max|largest|greatest")
 _IN_KG_M3 = 100.0
 # Masses and volumes are rounded, so their ratio only comes this near to the density.
 _RATIO_SHARE = 0.003
+# Fresh water at a filling of 95% weighs this much, and so whatever is lighter is no ballast.
+_LIGHTEST_BALLAST_T_M3 = 0.945
+_LIGHTEST_OIL_T_M3 = 0.7
+_A_FILLING = re.compile(r"%|fill|full|percent|pct|gross|net|vol|m3|m³|cub")
 
 
 class LiquidRule(Spec):
@@ -74,6 +79,33 @@ def liquid_named(text: str) -> Liquid | None:
     return next((k for k, w in _WORDS.items() if re.search(w, plain) or re.search(w, spaced)), None)
 
 
+def find_masses(table: Table, sea_t_m3: float) -> None:
+    """Whatever its header, a column that is the volume times a liquid's density tells of it."""
+    volumes_m3 = optional(table, "volume")
+    if "mass" in table.numbers:
+        heading = table.headings["mass"]
+        table.newer += [repr(heading.text)] * heading.yields
+        return
+    for column in table.unread:
+        values = column.figures(table)
+        # Small figures are too coarsely rounded to show a ratio.
+        large = volumes_m3 > np.nanmax(volumes_m3, initial=0) / 20
+        ratios = values[large] / volumes_m3[large]
+        liquid = (ratios > _LIGHTEST_OIL_T_M3) & (ratios < sea_t_m3 * (1 + _RATIO_SHARE))
+        if len(ratios) < 2 or not liquid.all() or _A_FILLING.search(column.header.casefold()):
+            continue
+        if (np.abs(ratios / sea_t_m3 - 1) < _RATIO_SHARE).any():
+            table.unread.remove(column)
+            table.numbers["mass"] = values
+            table.headings["mass"] = Heading(LIQUID_MASS, column.header, 1.0)
+            table.note(f"{column.title} is taken for the mass, as it is the volume times a density")
+            table.newer.append(column.title)
+            return
+        if ratios.min() < _LIGHTEST_BALLAST_T_M3:
+            cause = f"it is {ratios.min():.2f} times the volume, like the mass of an oil"
+            table.unread[table.unread.index(column)] = column._replace(objection=cause)
+
+
 def stated_in(table: Table, indices: Sequence[int]) -> Stated:
     def text(key: str) -> str:
         return next((t for k in indices if key in table.texts and (t := table.texts[key][k])), "")
@@ -104,6 +136,10 @@ class Liquids:
         liquid = (
             ruled.get("liquid") or liquid_named(stated.liquid) or self._guess(name, stated, density)
         )
+        tabled_as = weighed or stated.density_t_m3 or self._sea_t_m3
+        if liquid == "ballast" and tabled_as < _LIGHTEST_BALLAST_T_M3 and "liquid" not in ruled:
+            self._doubt(name, "not taken for ballast, as the tables give the density of an oil")
+            liquid, density = "other", ruled.get("density_t_m3", tabled_as)
         if liquid == "ballast":
             if "density_t_m3" in ruled:
                 raise InputError(

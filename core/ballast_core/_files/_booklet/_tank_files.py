@@ -10,10 +10,11 @@ import numpy as np
 
 from ballast_core._errors import InputError
 from ballast_core._files import _columns
-from ballast_core._files._booklet._liquids import Holding, Liquids, stated_in
-from ballast_core._files._sources import Axes, build, groups, in_order, optional
+from ballast_core._files._booklet._liquids import Holding, Liquids, find_masses, stated_in
+from ballast_core._files._booklet._tilt_columns import TiltColumn, take_even_keel, tilt_columns
+from ballast_core._files._sources import Axes, build, groups, in_order, optional, same_tanks
 from ballast_core._model import MAX_TANKS, CapacityRow, Correction, Floats, Tank, unknown
-from ballast_core._tables import Doubt, Table, row_list
+from ballast_core._tables import Doubt, Faults, Table, row_list
 
 _SIDES = [f"{axis}_{end}" for axis in "xyz" for end in ("min", "max")]
 # A list may give the gross volume, or that at 98%, beside a table of the net volume.
@@ -27,16 +28,22 @@ def read_tanks(
     """In the list's order, then those that have only a table. Raises InputError."""
     names = [name for _, table in listed for name in table.texts["name"]]
     tabled = _tabled(capacities, set(names), liquids)
-    tanks: list[Tank] = []
+    tanks, faults = list[Tank](), Faults()
     for frame, table in listed:
         _check_count(table, len(names))
         liquids.hear(table.texts.get("liquid", ()))
-        tanks += [_listed(frame, table, k, tabled, liquids) for k in range(len(table.rows))]
+        find_masses(table, frame.units.density_t_m3)
+        if "mass" in table.numbers:
+            table.newer.append(repr(table.headings["mass"].text))
+        for k in range(len(table.rows)):
+            with faults.kept():
+                tanks.append(_listed(frame, table, k, tabled, liquids))
         if tabled.keys() >= set(table.texts["name"]):
             for key in ("z_min", "z_max", "permeability"):
                 table.leave(key, "the capacity tables give heights and net volumes")
         elif "permeability" not in table.numbers:
             table.notes.append(f"{table.source}: has no permeability, so each box is all liquid")
+    faults.check()
     for name, capacity in tabled.items():
         # The same tank under two spellings would count twice.
         if name not in names and any(not tank.table for tank in tanks):
@@ -54,19 +61,36 @@ def _tabled(
 ) -> dict[str, "_Capacity"]:
     tables = [(frame, *each) for frame in capacities for each in frame.tables(_columns.CAPACITIES)]
     shared = Counter((frame.path, stem) for frame, _, stem in tables)
-    tabled: dict[str, _Capacity] = {}
+    parts: list[tuple[Axes, Table, list[TiltColumn], str, list[int]]] = []
+    faults = Faults()
     for frame, table, stem in tables:
         liquids.hear(table.texts.get("liquid", ()))
         # A workbook of one table is the tank's own, unless its name or the tank list says not.
-        of_many = table.sheet in listed or _MANY_TANKS.search(stem)
-        by_sheet = shared[frame.path, stem] > 1 or (of_many and stem not in listed)
+        is_listed = [
+            name in listed or same_tanks([name], listed) for name in (table.sheet or "", stem)
+        ]
+        of_many = is_listed[0] or _MANY_TANKS.search(stem)
+        by_sheet = shared[frame.path, stem] > 1 or (of_many and not is_listed[1])
         own_name = table.sheet if by_sheet and table.sheet else stem
-        for name, indices in groups(table.texts.get("tank", [own_name] * len(table.rows))).items():
-            if name is None or name in tabled:
-                cause = f"tank {name!r} has a table already" if name else "no tank is named"
-                raise table.error(indices[0], cause)
-            _check_count(table, len(tabled) + 1)
-            tabled[name] = _Capacity(frame, table, name, indices)
+        with faults.kept():
+            take_even_keel(frame, table)
+            find_masses(table, frame.units.density_t_m3)
+            tilts = list(tilt_columns(frame, table))
+            for name, rows in groups(table.texts.get("tank", [own_name] * len(table.rows))).items():
+                if name is None:
+                    raise table.error(rows[0], "no tank is named")
+                parts.append((frame, table, tilts, name, rows))
+    matched = same_tanks([part[3] for part in parts], listed)
+    tabled: dict[str, _Capacity] = {}
+    for frame, table, tilts, written, rows in parts:
+        if (name := matched.get(written, written)) != written:
+            table.note(f"{written!r} is taken for the listed tank {name!r}")
+        _check_count(table, len(tabled) + 1)
+        with faults.kept():
+            if name in tabled:
+                raise table.error(rows[0], f"tank {name!r} has a table already")
+            tabled[name] = _Capacity(frame, table, tilts, name, rows)
+    faults.check()
     return tabled
 
 
@@ -123,14 +147,11 @@ def _box_tank(table: Table, index: int, fields: dict[str, Any]) -> Tank:
 class _Capacity:
     """One tank's rows of a capacity table."""
 
-    def __init__(self, frame: Axes, table: Table, name: str, indices: list[int]) -> None:
-        self._frame, self._table, self._name = frame, table, name
+    def __init__(
+        self, frame: Axes, table: Table, tilts: list[TiltColumn], name: str, indices: list[int]
+    ) -> None:
+        self._frame, self._table, self._tilts, self._name = frame, table, tilts, name
         self.stated = stated_in(table, indices)
-        if "trim" in table.series:
-            raise InputError(
-                f"{table.source}: {table.headings['trim'].text!r} may hold volumes or corrections "
-                "of the sounding; head it as in 'Volume trim -1 m' or 'Trim correction -1 m'"
-            )
         gauge = "ullage" if np.isnan(optional(table, "sounding")[indices]).all() else "sounding"
         if gauge not in table.numbers:
             raise InputError(f"{table.source}: there is no column for sounding or ullage")
@@ -225,26 +246,22 @@ class _Capacity:
         return values
 
     def _corrections(self) -> list[Correction]:
-        frame, found = self._frame, []
-        for key, columns in self._table.series.items():
-            for parameter, column in columns.items():
-                values = column[self._indices]
-                known = ~np.isnan(values)
-                if not known.any():
-                    continue
-                if key.startswith("volume"):
-                    values = np.interp(values, self._volumes_m3, self._soundings_m)
-                    values -= self._soundings_m
-                else:
-                    values = values * self._way  # what is added to an ullage comes off a sounding
-                added_m = np.interp(self._soundings_m, self._soundings_m[known], values[known])
-                angle = (
-                    {"axis": "trim", "angle_deg": frame.trim_deg(parameter * frame.trim_sign)}
-                    if "trim" in key
-                    else {"axis": "heel", "angle_deg": parameter * frame.y_sign + 0.0}
-                )
-                first = self._indices[0]
-                found.append(
-                    build(Correction, self._table, first, added_m=added_m.tolist(), **angle)
-                )
+        frame, found = self._frame, list[Correction]()
+        for axis, parameter, column, are_volumes in self._tilts:
+            values = column[self._indices]
+            known = ~np.isnan(values)
+            if not known.any():
+                continue
+            if are_volumes:
+                values = np.interp(values, self._volumes_m3, self._soundings_m) - self._soundings_m
+            else:
+                values = values * self._way  # what is added to an ullage comes off a sounding
+            added_m = np.interp(self._soundings_m, self._soundings_m[known], values[known])
+            angle_deg = parameter * frame.y_sign + 0.0
+            if axis == "trim":
+                angle_deg = frame.trim_deg(parameter * frame.trim_sign)
+            if any((each.axis, each.angle_deg) == (axis, angle_deg) for each in found):
+                raise self.error(0, f"two columns are for a {axis} of {parameter:g}")
+            fields = {"axis": axis, "angle_deg": angle_deg, "added_m": added_m.tolist()}
+            found.append(build(Correction, self._table, self._indices[0], **fields))
         return sorted(found, key=lambda each: (each.axis, each.angle_deg))

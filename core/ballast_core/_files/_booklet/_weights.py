@@ -4,10 +4,20 @@ import re
 
 import numpy as np
 
+from ballast_core._errors import InputError
+from ballast_core._files._booklet._strips import fill_strips, share_centres
 from ballast_core._files._booklet._totals import counted_rows
 from ballast_core._files._sources import Axes, build, optional
 from ballast_core._model import Floats, Weight
-from ballast_core._tables import ROWS_A_REPORT, Doubt, Table, is_total, numeral, report, row_list
+from ballast_core._tables import (
+    ROWS_A_REPORT,
+    Doubt,
+    Faults,
+    Table,
+    is_total,
+    report,
+    row_list,
+)
 
 # A moment is printed to the t·m, and comes from centres that are rounded to the centimetre.
 _MOMENT_SHARE, _MOMENT_SLACK_T_M, _ARM_SLACK_M = 0.01, 1.0, 0.01
@@ -16,14 +26,28 @@ _COMMENTED = re.compile(r"//|# ?[^\W\d]{3}")
 
 def read_weights(frame: Axes, table: Table) -> list[Weight]:
     """Raises InputError."""
+    fill_strips(table)
     masses_t = _masses_t(table)
     _use_moments(frame, table, masses_t)
     lcg_m, aft_m, fore_m = (optional(table, key) for key in ("lcg", "x_min", "x_max"))
     middles_m = np.where(np.isnan(lcg_m), (aft_m + fore_m) / 2, lcg_m)
+    if (total := share_centres(frame, table, masses_t, middles_m)) is not None:
+        table.texts["name"][total] = "Total"
     rows = counted_rows(table, masses_t, np.column_stack([middles_m, optional(table, "vcg")]))
+    if "vcg" not in table.numbers:
+        others = ", ".join(repr(each.header[:40]) for each in table.unread[:12] if each.header)
+        raise InputError(
+            f"{table.source}: there is no column for vcg{f' among {others}' * bool(others)}; name "
+            "it in `columns`, or give `vcg_m` for all the rows"
+        )
     for k in (k for k in rows if np.isnan(masses_t[k])):
         table.need(
-            next(key for key in ("mass", "unit_mass", "total_mass") if key in table.headings), [k]
+            next(
+                key
+                for key in ("mass", "unit_mass", "total_mass", "per_length")
+                if key in table.headings
+            ),
+            [k],
         )
     spread = np.isnan(lcg_m) | ~(np.isnan(aft_m) & np.isnan(fore_m))
     for key in ("x_min", "x_max") if spread[rows].any() else ():
@@ -43,12 +67,15 @@ def read_weights(frame: Axes, table: Table) -> list[Weight]:
         "fsm_t_m": optional(table, "fsm")[rows],
     }
     found: list[Weight] = []
-    names = table.texts["name"]
+    names, faults = table.texts["name"], Faults()
     for k, *values in zip(rows, *(column.tolist() for column in columns.values()), strict=True):
         name = names[k] or f"row {table.rows[k]}"
-        found.append(build(Weight, table, k, name=name, **dict(zip(columns, values, strict=True))))
-        if len(found) % ROWS_A_REPORT == 0:
+        with faults.kept():
+            fields = dict(zip(columns, values, strict=True))
+            found.append(build(Weight, table, k, name=name, **fields))
+        if found and len(found) % ROWS_A_REPORT == 0:
             report(f"{frame.path.name}: checked {len(found):,} of {len(rows):,} weights")
+    faults.check()
     _doubt(
         table,
         [k for k in rows if _COMMENTED.match(names[k])],
@@ -114,12 +141,8 @@ def _use_moments(frame: Axes, table: Table, masses_t: Floats) -> None:
             table.headings[key] = table.headings[f"{key}_moment"]
     # Booklets head several columns just "Moment". The figures tell which is which.
     for column in list(table.unread):
-        figures = {k: numeral(cell) for k, cell in column.cells.items()}
-        values = np.full(len(masses_t), np.nan)
-        for k, found in figures.items():
-            value = found and (found.by_comma if table.decimal == "," else found.by_point)
-            values[k] = np.inf if value is None else value
-        values *= frame.units.default("moment")
+        values = column.figures(table) * frame.units.default("moment")
+        values[[k for k in column.cells if np.isnan(values[k])]] = np.inf
         for key, arm_m in arms_m.items():
             checked = np.isfinite(values).any() and np.nan_to_num(masses_t * arm_m).any()
             if checked and not _differ(values, masses_t, arm_m).any():

@@ -7,12 +7,15 @@ from ballast_core._files._sources._axes import (
     TableKind,
     VesselFiles,
     build,
+    filled_down,
     groups,
     in_order,
     optional,
+    rows_or_file,
 )
 from ballast_core._files._sources._frames import FrameRow, FrameScale
-from ballast_core._files._sources._ledger import Ledger, format_2_headers
+from ballast_core._files._sources._ledger import Ledger, format_needs
+from ballast_core._files._sources._names import same_tanks
 
 __all__ = [
     "Axes",
@@ -24,8 +27,11 @@ __all__ = [
     "TableKind",
     "VesselFiles",
     "build",
-    "format_2_headers",
+    "filled_down",
+    "format_needs",
     "groups",
     "in_order",
     "optional",
+    "rows_or_file",
+    "same_tanks",
 ]

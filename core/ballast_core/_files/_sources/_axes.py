@@ -15,9 +15,10 @@ from ballast_core._model import Floats, Name, Number, Spec, SpecT, beside, unkno
 from ballast_core._tables import (
     LENGTHS,
     MASSES,
-    Column,
+    Faults,
     Form,
     Layouts,
+    Matters,
     Table,
     Units,
     only_table,
@@ -62,6 +63,8 @@ class Source(Booklet):
     encoding: Name | None = None
     decimal: Literal[".", ","] | None = None
     columns: dict[str, Name] = Field({}, description="The header of a column, by our name for it")
+    units: dict[str, Name] = Field({}, description="The unit of a column whose header gives none")
+    vcg_m: Number | None = Field(None, description="Of weights that state none")
 
     @model_validator(mode="before")
     @classmethod
@@ -77,11 +80,19 @@ class TableKind(NamedTuple):
     """What one of a vessel's tables may look like."""
 
     layouts: Layouts
-    matters: dict[str, str] = {}
-    """Patterns of headers that must not be left unread; see `Ledger.enter`."""
+    matters: Matters = Matters()
     named: str = "$^"
     """A pattern of the names that its files and sheets often have."""
     keeps_totals: bool = False
+
+    @property
+    def keys(self) -> list[str]:
+        return list(dict.fromkeys(column.key for layout in self.layouts for column in layout))
+
+
+def rows_or_file(value: object) -> str:
+    """Which of the two a key holds that takes either."""
+    return "as rows" if isinstance(value, list | tuple) else "as a file"
 
 
 class VesselFiles(NamedTuple):
@@ -89,7 +100,8 @@ class VesselFiles(NamedTuple):
 
     folder: Path
     booklet: Booklet
-    length_m: float
+    size_m: tuple[float, float, float]
+    """The ship's length, breadth and depth."""
     density_t_m3: float
     ledger: Ledger
     frames: FrameScale | None = None
@@ -107,9 +119,10 @@ class Axes:
         self._source, self._files, self._length_m = (
             source or Source(file="."),
             files,
-            files.length_m,
+            files.size_m[0],
         )
         self.path = beside(files.folder, self._source.file)
+        self.vcg_m = self._source.vcg_m
         self.x_sign = 1 if rules.x_positive == "forward" else -1
         self.y_sign = 1 if rules.y_positive == "port" else -1
         self.trim_sign = 1 if rules.trim_positive == "head" else -1
@@ -135,8 +148,7 @@ class Axes:
     def asks_for_several(self) -> bool:
         return bool(self._source.sheets or self._source.skip_sheets or "*" in self.path.name)
 
-    def table(self, kind: TableKind | Sequence[Column]) -> Table:
-        kind = kind if isinstance(kind, TableKind) else TableKind([kind])
+    def table(self, kind: TableKind) -> Table:
         return only_table(self.path, self._read(self.path, kind))
 
     def tables(self, kind: TableKind) -> list[tuple[Table, str]]:
@@ -148,7 +160,12 @@ class Axes:
             paths = sorted(path for path in found if not path.name.startswith(("~$", ".")))
             if not paths:
                 raise InputError(f"{self.path}: no file matches")
-        return [(table, path.stem) for path in paths for table in self._read(path, kind)]
+        faults, tables = Faults(), []
+        for path in paths:
+            with faults.kept():
+                tables += [(table, path.stem) for table in self._read(path, kind)]
+        faults.check()
+        return tables
 
     def _read(self, path: Path, kind: TableKind) -> list[Table]:
         form = self._form(kind)
@@ -158,10 +175,12 @@ class Axes:
 
     def _form(self, kind: TableKind) -> Form:
         source, frames = self._source, self._files.frames
-        keys = list(dict.fromkeys(c.key for layout in kind.layouts for c in layout if not c.series))
-        for key in source.columns:
-            if key not in keys:
-                raise InputError(f"{self.path}: columns: {unknown('column', key, keys)}")
+        keys = kind.keys
+        for option, named in (("columns", source.columns), ("units", source.units)):
+            for key in (key for key in named if key not in keys):
+                raise InputError(f"{self.path}: {option}: {unknown('column', key, keys)}")
+        if source.vcg_m is not None and not kind.keeps_totals:
+            raise InputError(f"{self.path}: vcg_m: is for a table of weights")
         if source.trim_m is not None and "trim" not in keys:
             raise InputError(f"{self.path}: trim_m: this table does not go by trim")
         return Form(
@@ -178,6 +197,7 @@ class Axes:
             frame_m=frames.x_m if frames else None,
             keeps_totals=kind.keeps_totals,
             trim_m=None if source.trim_m is None else source.trim_m * self.trim_sign + 0.0,
+            stated_units=source.units,
         )
 
     def _datum_m(self, named: str | None) -> float:
@@ -225,6 +245,16 @@ def in_order(
         rows = row_list(table.rows[index] for index in repeats)
         table.notes.append(f"{table.source}: skipped {rows}, the same as an earlier one")
     return [kept[value] for value in sorted(kept)]
+
+
+def filled_down(table: Table, key: str) -> Floats:
+    """The column, in which a blank is the number above it. Raises InputError."""
+    table.need(key, [0])
+    values = table.numbers[key]
+    filled: Floats = values[
+        np.maximum.accumulate(np.where(np.isnan(values), 0, range(len(values))))
+    ]
+    return filled
 
 
 def groups(keys: Sequence[Any]) -> dict[Any, list[int]]:

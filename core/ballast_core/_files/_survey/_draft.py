@@ -9,10 +9,12 @@ from typing import NamedTuple
 
 from ballast_core._errors import InputError
 from ballast_core._files._survey._evidence import Evidence
-from ballast_core._files._survey._recognise import KINDS, Placed, Survey, survey
-from ballast_core._model import shipped_folder
+from ballast_core._files._survey._recognise import KINDS, Options, Placed, Survey, survey
+from ballast_core._model import shipped_folder, unknown
 
 _BY_TRIM = ("hydrostatics", "cross_curves", "flooding_angles", "allowable_kg", "least_gm")
+_WRITTEN_AS = {"raos": "motion.raos", "pipes": "pipework.table"}
+_EXAMPLE_CHART = re.compile(r"(?ms)^## load_chart = \[.*?^## \]\n")
 _ADD_UP = ("tanks", "weights")
 _CONVENTIONS = {
     "origin": '"transom" or "midship"',
@@ -40,13 +42,23 @@ class VesselDraft(NamedTuple):
     """Tables without which some checks are not made."""
 
 
-def draft_vessel(booklet: Path, target: Path) -> VesselDraft:
+def draft_vessel(booklet: Path, target: Path, options: Options | None = None) -> VesselDraft:
     """For files that will stand in the folder `target`. Raises InputError."""
-    found = survey(booklet)
+    options = options or {}
+    for table, said in options.items():
+        if table not in KINDS:
+            raise InputError(unknown("table", table, list(KINDS)))
+        for key in (key for named in said.values() for key in named):
+            if key not in KINDS[table].keys:
+                raise InputError(f"{table}: {unknown('column', key, KINDS[table].keys)}")
+    found = survey(booklet, options)
+    for table in options.keys() - {each.key for each in found.placed}:
+        causes = "".join(f"\n  {line}" for line in _unplaced(found, booklet))
+        raise InputError(f"{booklet}: holds no table of {table} with those columns{causes}")
     if not found.placed:
         causes = "".join(f"\n  {line}" for line in _unplaced(found, booklet))
         raise InputError(f"{booklet}: holds no table that is known{causes}")
-    return _Drafter(found, booklet, target).draft
+    return _Drafter(found, booklet, target, options).draft
 
 
 def _unplaced(found: Survey, booklet: Path) -> list[str]:
@@ -67,9 +79,10 @@ def _quoted(value: str | Sequence[str | None]) -> str:
 
 
 class _Drafter:
-    def __init__(self, found: Survey, booklet: Path, target: Path) -> None:
+    def __init__(self, found: Survey, booklet: Path, target: Path, options: Options) -> None:
+        self._options = options
         self._found, self._booklet, self._target = found, booklet, target
-        self._evidence = evidence = Evidence(found.placed)
+        self._evidence = evidence = Evidence(found.placed, options)
         self.draft = draft = VesselDraft({}, [], [], _unplaced(found, booklet), [], [])
         keys = {each.key for each in found.placed}
         for group in (("hydrostatics", "hull"), ("tanks", "capacities"), ("weights",)):
@@ -83,8 +96,12 @@ class _Drafter:
             f"format = {evidence.format()}",
             f"name = {_quoted(booklet.resolve().name or 'My vessel')}",
             *("## length_m = 60", "## breadth_m = 18", "## depth_m = 4.5", ""),
-            *(line for key in ("hull", *KINDS) if key != "raos" for line in self._source(key)),
-            *(f"motion.{line}" if line[0] != "#" else line for line in self._source("raos")),
+            *(
+                line
+                for key in ("hull", *KINDS)
+                if key != "load_chart"
+                for line in self._source(key)
+            ),
         ]
         if evidence.needs_frames and "frame_table" not in keys:
             draft.needed.append("frames, as some positions are frame numbers")
@@ -93,7 +110,10 @@ class _Drafter:
         template = shipped_folder() / "template"
         machinery = (template / "vessel.toml").read_text("utf-8")
         machinery = machinery[machinery.index("[limits]") : machinery.rindex("[[pumps]]")]
-        draft.files["vessel.toml"] = "\n".join(lines) + "\n" + _to_fill(machinery)
+        machinery = _to_fill(machinery)
+        if chart := "".join(f"{line}\n" for line in self._source("load_chart")):
+            machinery = _EXAMPLE_CHART.sub(lambda _: chart, machinery)
+        draft.files["vessel.toml"] = "\n".join(lines) + "\n" + machinery
         lift = re.sub(r"(?m)^\d\w* = .*\n", "", (template / "lift.toml").read_text("utf-8"))
         draft.files["lift.toml"] = f"{_TO_FILL}\n{_to_fill(lift)}"
         draft.needed.append("in vessel.toml: the main dimensions, limits, crane, valves and pumps")
@@ -106,30 +126,40 @@ class _Drafter:
             files.setdefault(each.path, []).append(each.sheet)
         wheres = [_where(self._booklet, path, sheets) for path, sheets in files.items()]
         by_trim = key in _BY_TRIM and all(map(self._evidence.states_trim, placed))
-        if len(placed) > 1 and not (key == "capacities" or by_trim):
+        written, is_one_file = _WRITTEN_AS.get(key, key), len(files) == 1
+        if len(placed) > 1 and not (
+            key == "capacities" or by_trim or (key == "raos" and is_one_file)
+        ):
             how = "one, or a list of those that add up" if key in _ADD_UP else "one"
             self.draft.needed.append(f"a choice of {key} ({how}): {'; '.join(wheres)}")
-            return [f"## {key} = {self._entry(key, each.path, [each.sheet])}" for each in placed]
+            return [
+                f"## {written} = {self._entry(key, each.path, [each.sheet])}" for each in placed
+            ]
         self.draft.recognised.extend(f"{key}: {where}" for where in wheres)
         entries = [self._entry(key, path, sheets) for path, sheets in files.items()]
         if len(entries) > 1:
             return [f"{key} = [", *(f"  {entry}," for entry in entries), "]"]
-        return [f"{key} = {entry}" for entry in entries]
+        return [f"{written} = {entry}" for entry in entries]
 
     def _entry(self, key: str, path: Path, sheets: list[str | None]) -> str:
         try:
             file = _quoted(Path(os.path.relpath(path.resolve(), self._target.resolve())).as_posix())
         except ValueError:  # on another drive
             file = _quoted(path.resolve().as_posix())
-        if sheets == [None]:
-            return file
-        if len(sheets) == 1:
-            return f"{{ file = {file}, sheet = {_quoted(sheets[0] or '')} }}"
-        if key not in ("capacities", "hydrostatics"):
-            return f"{{ file = {file}, sheets = {_quoted(sheets)} }}"
-        # With no sheets named, `check` goes on flagging one that is nearly such a table.
+        keys = [
+            f"{option} = {{ {', '.join(f'{k} = {_quoted(v)}' for k, v in named.items())} }}"
+            for option, named in self._options.get(key, {}).items()
+        ]
         hidden = [e.sheet for e in self._found.hidden if e == Placed(key, path, e.sheet)]
-        return f"{{ file = {file}, skip_sheets = {_quoted(hidden)} }}" if hidden else file
+        if len(sheets) == 1:
+            keys += [f"sheet = {_quoted(sheet)}" for sheet in sheets if sheet]
+        elif key not in ("capacities", "hydrostatics"):
+            keys.append(f"sheets = {_quoted(sheets)}")
+        elif (
+            hidden
+        ):  # with no sheets named, `check` goes on flagging one that is nearly such a table
+            keys.append(f"skip_sheets = {_quoted(hidden)}")
+        return f"{{ file = {file}, {', '.join(keys)} }}" if keys else file
 
     def _conventions(self) -> list[str]:
         lines = ["# Of the tables, the hull and the crane's position. A header's own word wins."]

@@ -8,15 +8,18 @@ import numpy as np
 from ballast_core._errors import InputError
 from ballast_core._files._booklet import liquid_named
 from ballast_core._files._plausibility import NAMED_SIDE
-from ballast_core._files._sources import format_2_headers
-from ballast_core._files._survey._recognise import KINDS, Placed
+from ballast_core._files._sources import format_needs
+from ballast_core._files._survey._recognise import KINDS, Options, Placed, form_of
 from ballast_core._model import Floats
-from ballast_core._tables import Form, Table, read_tables
+from ballast_core._tables import Table, read_tables
 
 # With the origin at the transom, little more than a rudder lies aft of it.
 _AFT_SHARE = 0.2
 _OFF_CENTRE_M = 0.5
 _SHIFT_M = 1000.0
+# Of the length. From the transom, LCB is about a half.
+_NEAR_MIDSHIP = 0.2
+_NEWEST = 3
 
 
 class _Readings(NamedTuple):
@@ -40,8 +43,18 @@ class _Readings(NamedTuple):
         return texts.get("name") or texts.get("tank") or [own] * len(self.ours.rows)
 
 
+def _may_need_newest(readings: _Readings) -> bool:
+    """What only the table's own reader finds, once the vessel file is filled in."""
+    key, table = readings.placed.key, readings.ours
+    if key in ("tanks", "capacities"):
+        mass = table.headings.get("mass")
+        return bool(table.series or (mass and (mass.yields or key == "tanks")))
+    return key in ("raos", "pipes") or "assumed_kg" in table.numbers
+
+
 class Evidence:
-    def __init__(self, placed: Sequence[Placed]) -> None:
+    def __init__(self, placed: Sequence[Placed], options: Options) -> None:
+        self._options = options
         self.faults: list[str] = []
         self.needs_frames = False
         self._readings: list[_Readings] = []
@@ -57,7 +70,7 @@ class Evidence:
             return frame
 
         kind = KINDS[placed.key]
-        form = Form(
+        form = form_of(placed.key, self._options)._replace(
             sheet=placed.sheet,
             signs={"y": sign, "trim": sign},
             origin_m=lambda named: _SHIFT_M * (sign < 0 and named is None),
@@ -71,14 +84,20 @@ class Evidence:
 
     def format(self) -> int:
         """The oldest that serves. A table that could not be read may have any column."""
-        newer = any(format_2_headers(each.ours) for each in self._readings)
-        return 2 if newer or self.faults else 1
+        needs = [least for each in self._readings for least in format_needs(each.ours).values()]
+        needs += [_NEWEST for each in self._readings if _may_need_newest(each)]
+        return _NEWEST if self.faults else max(needs, default=1)
 
     def states_trim(self, placed: Placed) -> bool:
         return any(each.placed == placed and "trim" in each.ours.numbers for each in self._readings)
 
     def origin(self) -> tuple[str, str] | None:
         """The value and the reason for it, as for the two signs. None if nothing shows it."""
+        by_spread = self._origin_by_spread()
+        is_clear = by_spread and by_spread[0] == "midship"
+        return by_spread if is_clear else self._origin_by_buoyancy() or by_spread
+
+    def _origin_by_spread(self) -> tuple[str, str] | None:
         x_m = np.concatenate(
             [
                 each.open_values(key)
@@ -92,6 +111,24 @@ class Evidence:
             return None
         origin = "midship" if x_m.min() < -_AFT_SHARE * np.ptp(x_m) else "transom"
         return origin, f"the tables' x runs from {x_m.min():.4g} to {x_m.max():.4g}"
+
+    def _origin_by_buoyancy(self) -> tuple[str, str] | None:
+        """LCB lies near midship. A box has BML = L²/12T and MTC = Δ·BML/100L, which give its L."""
+        for each in self._of("hydrostatics"):
+            numbers, lcb_m = each.ours.numbers, each.open_values("lcb")
+            with np.errstate(all="ignore"):
+                if "kml" in numbers or "bml" in numbers:
+                    lengths_m = np.sqrt(
+                        12 * numbers["draught"] * numbers["bml" if "bml" in numbers else "kml"]
+                    )
+                elif {"mtc", "displacement"} <= numbers.keys():
+                    lengths_m = 1200 * numbers["draught"] * numbers["mtc"] / numbers["displacement"]
+                else:
+                    continue
+                shares = np.abs(lcb_m / lengths_m)
+            if len(shares := shares[np.isfinite(shares)]) and np.median(shares) < _NEAR_MIDSHIP:
+                return "midship", f"LCB is within {np.nanmax(np.abs(lcb_m)):.3g} m of it"
+        return None
 
     def y_positive(self) -> tuple[str, str] | None:
         votes = set()

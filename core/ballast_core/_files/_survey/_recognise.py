@@ -1,12 +1,13 @@
 """Tell by its header which of a vessel's tables each file and sheet of a folder holds."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
 from ballast_core._errors import InputError
 from ballast_core._files import _columns
+from ballast_core._files._booklet import holds_offsets
 from ballast_core._tables import Form, HeaderRow, Page, best_split, open_sheets
 
 KINDS = {
@@ -24,8 +25,19 @@ KINDS = {
     "openings": _columns.OPENINGS,
     "frame_table": _columns.FRAMES,
     "raos": _columns.RAOS,
+    "load_chart": _columns.LOAD_CHART,
+    "pipes": _columns.PIPES,
 }
 """By the vessel file's key."""
+
+Options = Mapping[str, Mapping[str, Mapping[str, str]]]
+"""What the user says of each kind of table: its `columns` and its `units`."""
+
+
+def form_of(key: str, options: Options) -> Form:
+    own = options.get(key, {})
+    return Form(headers=own.get("columns", {}), stated_units=own.get("units", {}))
+
 
 _MESHES = (".stl", ".obj", ".ply", ".off")
 _TABLES = (".csv", ".tsv", ".txt", ".prn", ".dat", ".xlsx", ".xlsm", ".xls")
@@ -33,6 +45,11 @@ _MOST_FILES = 2000
 # A telling name of the sheet or file counts as much as this many recognised columns.
 _NAME_WORTH = 2.5
 _OF_TANKS_ONLY = frozenset(("volume", "permeability", "y_min"))
+# Their shortest headers, such as T over a row of numbers, are those of many another table.
+_TELLING = {
+    "raos": r"rao|roll|pitch|heave|period|freq|omega|ω|heading|direction",
+    "load_chart": r"chart|swl|wll|crane|radius|reach|ausladung|幅度|вылет",
+}
 _IN_DEGREES = re.compile(r"°|deg|\bkn\b|heel", re.IGNORECASE)
 
 
@@ -49,7 +66,7 @@ class Survey(NamedTuple):
     hidden: list[Placed]
 
 
-def survey(folder: Path) -> Survey:
+def survey(folder: Path, options: Options) -> Survey:
     """Raises InputError if there is no such folder, or it is far too large to be a booklet."""
     if not folder.is_dir():
         raise InputError(f"{folder}: is not a folder")
@@ -61,7 +78,7 @@ def survey(folder: Path) -> Survey:
             found.unplaced.append((path, None, "it is neither CSV, text, xlsx nor a mesh"))
         else:
             try:
-                _place_file(path, found)
+                _place_file(path, found, options)
             except InputError as error:
                 found.unplaced.append((path, None, str(error).removeprefix(f"{path}: ")))
     return found
@@ -82,16 +99,21 @@ def _files(folder: Path) -> list[Path]:
     return paths
 
 
-def _place_file(path: Path, found: Survey) -> None:
-    form = Form()
-    pages = [Page(path, sheet) for sheet in open_sheets(path, None, form.most_rows)]
+def _place_file(path: Path, found: Survey, options: Options) -> None:
+    pages = [Page(path, sheet) for sheet in open_sheets(path, None, Form().most_rows)]
     in_workbook = not pages or pages[0].sheet.name is not None
     for ways in [[page] for page in pages] if in_workbook else [pages]:
         sheet = ways[0].sheet
-        tried = {key: best_split(ways, kind.layouts, form) for key, kind in KINDS.items()}
+        tried = {
+            key: best_split(ways, kind.layouts, form_of(key, options))
+            for key, kind in KINDS.items()
+        }
         whole = {key: header for key, (_, header) in tried.items() if header.is_whole}
-        keys = _likeliest(whole, f"{sheet.name or ''} {path.stem}")
-        if keys and sheet.hidden:
+        named = {key: header for key, header in whole.items() if _has_chosen(header, key, options)}
+        keys = _likeliest(named or whole, f"{sheet.name or ''} {path.stem}")
+        if keys == ["sections"] and _is_offsets(*tried["sections"]):
+            found.unplaced.append((path, sheet.name, "it is a table of offsets, which is not read"))
+        elif keys and sheet.hidden:
             found.hidden.append(Placed(keys[0], path, sheet.name))
             found.unplaced.append((path, sheet.name, "the sheet is hidden"))
         elif len(keys) == 1 or keys == ["allowable_kg", "least_gm"]:
@@ -100,6 +122,17 @@ def _place_file(path: Path, found: Survey) -> None:
             found.unplaced.append((path, sheet.name, f"it may be {' or '.join(keys)}"))
         else:
             found.unplaced.append((path, sheet.name, _why_not(tried)))
+
+
+def _has_chosen(header: HeaderRow, key: str, options: Options) -> bool:
+    return bool(options.get(key, {}).get("columns")) and not header.problems
+
+
+def _is_offsets(page: Page, header: HeaderRow) -> bool:
+    try:
+        return holds_offsets(page.read(header, Form(frame_m=float)))
+    except InputError:  # which the draft will name
+        return False
 
 
 def _likeliest(whole: dict[str, HeaderRow], names: str) -> list[str]:
@@ -112,8 +145,15 @@ def _likeliest(whole: dict[str, HeaderRow], names: str) -> list[str]:
         " ".join(whole["cross_curves"].texts)
     ):
         del whole["sections"]
+    for key, telling in _TELLING.items():
+        if key in whole and not re.search(
+            telling, f"{names} {' '.join(whole[key].texts)}".casefold()
+        ):
+            del whole[key]
     if len(whole) > 1:  # many a table has a frame and its position among its columns
         whole.pop("frame_table", None)
+    if "pipes" in whole:  # its ends and its length would pass for a weight's
+        return ["pipes"]
     if "hydrostatics" in whole or "capacities" in whole:  # nothing else has all their columns
         return ["capacities" if "capacities" in whole else "hydrostatics"]
     if list(whole) == ["allowable_kg", "least_gm"]:

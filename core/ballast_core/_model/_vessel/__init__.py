@@ -13,15 +13,24 @@ from ballast_core._model._vessel._booklet import (
     Weight,
     Windage,
 )
-from ballast_core._model._vessel._crane import WINCH_M_S, Boom, Crane, Pose
+from ballast_core._model._vessel._crane import (
+    WINCH_M_S,
+    Boom,
+    ChartPoint,
+    Crane,
+    Derating,
+    Pose,
+    Rating,
+)
 from ballast_core._model._vessel._declared import DeclaredHabits
 from ballast_core._model._vessel._machinery import SEA, Pump
 from ballast_core._model._vessel._motion import Motion, RaoRow
-from ballast_core._model._vessel._pipework import Bore, Pipe, Piping
+from ballast_core._model._vessel._pipework import LEAST_LOSS, Bore, Pipe, Piping
 from ballast_core._model._vessel._tank import CapacityRow, Correction, Liquid, Tank
 from ballast_core._model._vessel._vessel import MAX_TANKS, Particulars, Vessel
 
 __all__ = [
+    "LEAST_LOSS",
     "MAX_TANKS",
     "SEA",
     "WINCH_M_S",
@@ -29,10 +38,12 @@ __all__ = [
     "Boom",
     "Bore",
     "CapacityRow",
+    "ChartPoint",
     "Correction",
     "Crane",
     "CrossCurve",
     "DeclaredHabits",
+    "Derating",
     "FloodingAngle",
     "Hull",
     "HydrostaticRow",
@@ -46,6 +57,7 @@ __all__ = [
     "Pose",
     "Pump",
     "RaoRow",
+    "Rating",
     "Section",
     "StrengthLimit",
     "Tank",

@@ -11,12 +11,13 @@ from ballast_core._model._spec import Flag, Name, NonNegative, Spec, unknown
 from ballast_core._model._vessel._machinery import SEA, Pump
 
 MAX_PIPES = 5000
+LEAST_LOSS = 0.01
 _GRAVITY_M_S2 = 9.80665
 
 # Wide enough for any ship, and narrow enough to catch millimetres given as metres.
 Bore = Annotated[float, Field(strict=True, ge=0.01, le=10)]
 PipeLength = Annotated[float, Field(strict=True, ge=0, le=5000)]
-LossCoefficient = Annotated[float, Field(strict=True, ge=0.01, le=1e6)]
+LossCoefficient = Annotated[float, Field(strict=True, ge=LEAST_LOSS, le=1e6)]
 Friction = Annotated[float, Field(strict=True, ge=0, le=0.2)]
 
 

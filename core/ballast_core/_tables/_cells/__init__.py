@@ -1,5 +1,6 @@
 """A file's cells and the numbers that they spell, before any has a meaning."""
 
+from ballast_core._tables._cells._hidden import Concealed, Unsaved, cell_name
 from ballast_core._tables._cells._numbers import (
     FrameMark,
     Numeral,
@@ -23,10 +24,13 @@ __all__ = [
     "ROWS_A_REPORT",
     "SPACES",
     "Cell",
+    "Concealed",
     "FrameMark",
     "Numeral",
     "Row",
     "Sheet",
+    "Unsaved",
+    "cell_name",
     "decimal_mark",
     "frame_in",
     "is_blank",

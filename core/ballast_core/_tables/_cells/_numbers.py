@@ -23,6 +23,7 @@ _FRAME = re.compile(
     r"(?:(?P<offset>[+-]\s?\d{1,5}(?:[.,]\d{1,4})?)\s*(?P<unit>mm|cm|m|ft|in)?)?",
     re.IGNORECASE,
 )
+_INCHES = re.compile(r"""^([\d.,]+) ?(?:"|''|′′|”)$""")
 _BLANKS = frozenset(("", "-", "--", "---", "n/a", "na", "#n/a", "null", "none", "nan"))
 _SWAPS = str.maketrans("−–—’", "---'")
 
@@ -46,6 +47,7 @@ def numeral(cell: str | float) -> Numeral | None:
         value = float(cell)
         return Numeral(value, None if "." in cell else value)
     text = unicodedata.normalize("NFKC", cell).translate(_SWAPS).casefold()
+    text = _INCHES.sub(r"\1 in", text)
     text = text.removeprefix("=").strip('"').removeprefix("'")
     in_brackets = text.startswith("(") and text.endswith(")")
     match = _DRESSED.fullmatch(text[1:-1].strip() if in_brackets else text)

@@ -6,14 +6,15 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
-from functools import lru_cache
+from collections.abc import Callable, Iterator
+from functools import cache, lru_cache, partial
 from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ballast_core._errors import InputError, require_extra
 from ballast_core._tables._cells._aligned import split_aligned, split_at_spaces
+from ballast_core._tables._cells._hidden import Concealed, Unsaved, cell_name, concealed_in
 from ballast_core._tables._cells._progress import ROWS_A_REPORT, report
 from ballast_core._text import decode, read_bytes, tidy
 
@@ -23,6 +24,7 @@ _MAX_UNZIPPED_MB = 200
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 # A unit in brackets as Windows spells м, см, мм or т, which gives the code page away.
 _CYRILLIC_UNIT = re.compile(rb"[(\[](?:[\xf1\xec]?\xec|\xf2)[)\]]")
+_CALCULATE_ON_LOAD = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)""")
 SPACES = ("  ", " ")
 """As delimiters: columns that stand under their headers, and cells between any spaces."""
 
@@ -39,6 +41,7 @@ class Sheet(NamedTuple):
     rows: Iterator[Row]
     certain: bool = True
     hidden: bool = False
+    concealed: Callable[[], Concealed] = Concealed
 
 
 def text_of(cell: Cell) -> str:
@@ -86,40 +89,45 @@ def _split(path: Path, text: str, delimiter: str) -> Iterator[Row]:
 
 
 def _worksheets(path: Path, raw: bytes, most_rows: int) -> list[Sheet]:
-    return [
-        Sheet(
-            sheet.title,
-            None,
-            _filled(path, _worksheet_rows(path, sheet), most_rows),
-            hidden=sheet.sheet_state != "visible",
-        )
-        for sheet in _workbook(path, raw).worksheets
-    ]
+    (book, never_calculated), sheets = _workbook(path, raw), []
+    for sheet in book.worksheets:
+        look = cache(partial(concealed_in, sheet._get_source, never_calculated=never_calculated))
+        rows = _filled(path, _worksheet_rows(path, sheet, look), most_rows)
+        hidden = sheet.sheet_state != "visible"
+        sheets.append(Sheet(sheet.title, None, rows, hidden=hidden, concealed=look))
+    return sheets
 
 
 @lru_cache(maxsize=1)  # one workbook often holds several of a vessel's tables
-def _workbook(path: Path, raw: bytes) -> Any:
+def _workbook(path: Path, raw: bytes) -> tuple[Any, bool]:
+    """With whether its maker left the formulas for a spreadsheet to work out."""
     openpyxl = require_extra("openpyxl", "xlsx")
     try:
         with zipfile.ZipFile(io.BytesIO(raw)) as archive:
             size_mb = sum(part.file_size for part in archive.infolist()) / 1e6
-        if size_mb > _MAX_UNZIPPED_MB:
-            raise InputError(
-                f"{path}: unpacks to {size_mb:,.0f} MB; the limit is {_MAX_UNZIPPED_MB} MB"
-            )
+            if size_mb > _MAX_UNZIPPED_MB:
+                raise InputError(
+                    f"{path}: unpacks to {size_mb:,.0f} MB; the limit is {_MAX_UNZIPPED_MB} MB"
+                )
+            books = [archive.read(n) for n in archive.namelist() if n.endswith("workbook.xml")]
         with warnings.catch_warnings(action="ignore"):  # about styles, which are not read
-            return openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
+            book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
+        return book, any(map(_CALCULATE_ON_LOAD.search, books))
     except InputError:
         raise
     except Exception as error:  # openpyxl lets through whatever its parsers raise
         raise InputError(f"{path}: is not an xlsx workbook, or is damaged ({error})") from None
 
 
-def _worksheet_rows(path: Path, sheet: Any) -> Iterator[Row]:
+def _worksheet_rows(path: Path, sheet: Any, concealed: Callable[[], Concealed]) -> Iterator[Row]:
     sheet.reset_dimensions()  # some programs state them wrongly
     try:
-        for number, cells in enumerate(sheet.iter_rows(values_only=True), 1):
-            yield number, [_from_excel(value) for value in cells]
+        unsaved = concealed().unsaved
+        for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
+            cells = [_from_excel(value) for value in values]
+            for place in unsaved.get(number, ()):
+                cells[place] = Unsaved(f"the formula in {cell_name(number, place)}")
+            yield number, cells
     except Exception as error:
         raise InputError(f"{path}: sheet {sheet.title!r} is damaged ({error})") from None
 

@@ -1,8 +1,17 @@
-"""The columns of each of a vessel's tables, with the headers that booklets give them."""
+"""The columns of a stability booklet's tables, with the headers that booklets give them."""
 
+from ballast_core._files._columns._likenesses import (
+    of_capacities,
+    of_strength,
+    of_tanks,
+    of_weights,
+)
+from ballast_core._files._columns._spellings import METRES, joined
 from ballast_core._files._sources import TableKind
-from ballast_core._tables import Column
+from ballast_core._tables import Column, Matters
 
+_A_KG = r"(?<!max )(?<!max. )\b(?:kg|vcg|zg)"
+_IS = r"(?: assumed| taken| overall| above \w+(?: line)?| ?\(m\)| of| is| at| as| to be|[ :=])*"
 _TANK = "name tank tankname tankid tankno compartment 舱名 舱室 名称"
 _TANK_ALSO = "compartmentname наименование название цистерна танк"
 _CENTRES = "centreofgravity centerofgravity arm lever cg cog"
@@ -16,17 +25,14 @@ _DISPLACEMENT = Column(
     "displacement",
     "mass",
     "displ disp dispt displt depl δ ∆ w weight 排水量",
-    also="totaldisplacement displacementmass водоизмещение",
+    also="totaldisplacement displacementmass водоизмещение "
+    + joined("d displacement displ disp depl δ ∆ w", "sw salt saltwater seawater"),
+    by_unit="d",
 )
 
-
-def _long(ways: str, things: str) -> str:
-    return " ".join(way + thing for way in ways.split() for thing in things.split())
-
-
-_LCG = Column("lcg", "x", "xg xcg x 纵向重心", also=_long("longitudinal long", _CENTRES))
-_TCG = Column("tcg", "y", "yg ycg y 横向重心", also=_long("transverse trans", _CENTRES))
-_VCG = Column("vcg", "length", "kg zg zcg z 垂向重心", also=_long("vertical vert", _CENTRES))
+_LCG = Column("lcg", "x", "xg xcg x 纵向重心", also=joined("longitudinal long", _CENTRES))
+_TCG = Column("tcg", "y", "yg ycg y 横向重心", also=joined("transverse trans", _CENTRES))
+_VCG = Column("vcg", "length", "kg zg zcg z 垂向重心", also=joined("vertical vert", _CENTRES))
 _X_MIN = Column(
     "x_min",
     "x",
@@ -65,6 +71,15 @@ _DENSITY = Column(
 _VOLUME = Column(
     "volume", "volume", "vol v netvolume netvol capacity 容积 舱容", also="объем объём"
 )
+LIQUID_MASS = Column(
+    "mass",
+    "mass",
+    "weight wt 重量 масса вес",
+    also="tonnes tonne tons netweight netmass liquidweight liquidmass",
+    by_unit="capacity cap capac netcapacity contents content quantity qty amount net",
+    soft=True,
+)
+_A_MASS = r"\b(?:t|mt|te|tonnes?|tons?|kg|lt)$|weight|mass"
 _A_TRIM = r"\btrim|дифф|纵倾"
 _A_SURFACE = r"\bfs[mic]?\b|free surf|inertia"
 
@@ -80,12 +95,16 @@ TANKS = TableKind(
             Column("z_max", "length", "top ztop"),
             Column("permeability", "share", "perm μ 渗透率", also="intactperm"),
             _VOLUME._replace(soft=True),
+            LIQUID_MASS,
             _LIQUID._replace(caption=False),
             _DENSITY._replace(caption=False),
             Column("free_surface", "text", "fsmtype fsrule freesurfacerule", soft=True),
         )
     ],
-    {"permeability": r"perm|steel|deduct|reduc", "density": r"dens|gravity|\bt m3|\bkg m3"},
+    Matters(
+        {"permeability": r"perm|steel|deduct|reduc", "density": r"dens|gravity|\bt m3|\bkg m3"},
+        of_tanks,
+    ),
     r"tank|compart|цистерн",
 )
 CAPACITIES = TableKind(
@@ -96,10 +115,12 @@ CAPACITIES = TableKind(
                 "sounding",
                 "sounding",
                 "sound snd sdg innage level dip gauge 测深 液位",
-                also="уровень",
+                also="уровень gaug",
             ),
             Column("ullage", "sounding", "ull 空高"),
-            _VOLUME._replace(required=True),
+            _VOLUME._replace(
+                required="volume", also=f"{_VOLUME.also} vnet evenkeel volumeevenkeel"
+            ),
             _LCG._replace(required=True),
             _TCG._replace(required=True),
             _VCG._replace(required=True),
@@ -112,66 +133,114 @@ CAPACITIES = TableKind(
                 also="ix transversefsm transfsm transversemomentofinertia momentofinertia",
             ),
             Column("il", "inertia", "iyy inertial longitudinalinertia fsil fsml", also="iy"),
-            Column("mass", "mass", "weight wt 重量 масса вес", soft=True),
+            LIQUID_MASS,
             _LIQUID,
             _DENSITY,
+            Column("trim_correction", "gauging", "trimcorr corrtrim correctiontrim", series="trim"),
             Column(
-                "trim_correction", "sounding", "trimcorr corrtrim correctiontrim", series="trim"
+                "heel_correction",
+                "gauging",
+                "heelcorr corrheel correctionheel listcorr listcorrection",
+                series="angle",
             ),
-            Column("heel_correction", "sounding", "heelcorr corrheel listcorr", series="angle"),
-            Column("volume_trim", "volume", "voltrim", series="trim"),
+            Column("volume_trim", "volume", "voltrim volumetr voltr vtrim", "volume", "trim"),
             Column("volume_heel", "volume", "volheel", series="angle"),
-            Column("trim", "length", "heel list", series="length"),
+            Column("by_trim", "gauging", "trim tr trm 纵倾 дифферент", "volume", "trim"),
+            Column("by_heel", "gauging", "heel list hc 横倾 крен", series="angle"),
         )
     ],
-    {"": r"\bcorr|\btrim|\bheel", "density": r"dens|gravity"},
+    Matters(
+        {
+            "": r"\bcorr|\btrim|\bheel|^(?:h|tc|t|l) ?\d",
+            "density": r"dens|gravity",
+            "mass": _A_MASS,
+        },
+        of_capacities,
+    ),
     r"capac|sound|ullage|calib",
 )
+_NAME = Column(
+    "name",
+    "text",
+    "item description designation 项目 名称",
+    also="itemname weightitem наименование статья",
+)
+_MASS = Column("mass", "mass", "weight wt w 重量", "mass", also="масса вес", adds_up=True)
+_PER_LENGTH = Column(
+    "per_length",
+    "mass_a_length",
+    "weightperlength massperlength weightpermetre weightpermeter masspermetre masspermeter",
+    "mass",
+    by_unit="mass weight wt w load distribution density ordinate intensity",
+)
+_SHARED_VCG = _VCG._replace(caption=True, said_as=rf"{_A_KG}{_IS}{METRES}")
+
+
+def _moment(key: str, ways: str) -> Column:
+    names = joined(ways, "mom moment")
+    return Column(f"{key}_moment", "moment", names, soft=True, adds_up=True, follows=key)
+
+
+_OF_WEIGHTS = (
+    _MASS,
+    _PER_LENGTH,
+    Column("unit_mass", "mass", "unitweight unitwt masseach weighteach", "mass", soft=True),
+    Column(
+        "total_mass",
+        "mass",
+        "totalweight totalwt",
+        "mass",
+        soft=True,
+        adds_up=True,
+        follows="unit_mass",
+    ),
+    Column(
+        "quantity",
+        "count",
+        "qty count pieces pcs nooff numberoff anzahl 数量 количество колво",
+        soft=True,
+    ),
+    _TCG,
+    _SHARED_VCG,
+    Column(
+        "fsm",
+        "moment",
+        "fsmt fsmom fsmoment freesurfacemoment freesurface totalfsm transversefsm",
+        also="maxfsm 自由液面力矩",
+        soft=True,
+        adds_up=True,
+    ),
+    _moment("tcg", "t trans transverse"),
+    _moment("vcg", "v vert vertical"),
+)
+_LCG_MOMENT = _moment("lcg", "l long longitudinal")
 WEIGHTS = TableKind(
     [
         (
-            Column(
-                "name",
-                "text",
-                "item description designation 项目 名称",
-                required=True,
-                also="itemname weightitem наименование статья",
-            ),
-            Column("mass", "mass", "weight wt w 重量", required="mass", also="масса вес"),
-            Column("unit_mass", "mass", "unitweight unitwt masseach weighteach", "mass", soft=True),
-            Column("total_mass", "mass", "totalweight totalwt", "mass", soft=True),
-            Column(
-                "quantity",
-                "count",
-                "qty count pieces pcs nooff numberoff anzahl 数量 количество колво",
-                soft=True,
-            ),
-            _X_MIN,
+            _NAME._replace(required=True),
+            *_OF_WEIGHTS,
+            *(each._replace(required="place") for each in (_LCG, _X_MIN, _LCG_MOMENT)),
             _X_MAX,
+        ),
+        (
+            _NAME._replace(also=f"{_NAME.also} strip section segment block"),
+            *_OF_WEIGHTS,
             _LCG,
-            _TCG,
-            _VCG._replace(required="height"),
-            Column(
-                "fsm",
-                "moment",
-                "fsmt fsmom fsmoment freesurfacemoment freesurface totalfsm transversefsm",
-                also="maxfsm 自由液面力矩",
-                soft=True,
-            ),
-            Column("lcg_moment", "moment", _long("l long longitudinal", "mom moment"), soft=True),
-            Column("tcg_moment", "moment", _long("t trans transverse", "mom moment"), soft=True),
-            Column(
-                "vcg_moment", "moment", _long("v vert vertical", "mom moment"), "height", soft=True
-            ),
-        )
+            _LCG_MOMENT,
+            _X_MIN._replace(required=True, also=f"{_X_MIN.also} from start x1"),
+            _X_MAX._replace(required=True, also=f"{_X_MAX.also} to end x2"),
+        ),
     ],
-    {
-        "": rf"{_A_SURFACE}|mom|\bm[xyz]\b|момент|矩|\bt m\b|\btm\b|quant|\bqty|factor|margin|"
-        r"conting|allowance|(?:weight|mass)(?! (?:group|code|class|no|id)\b)|"
-        r"^(?!.*(?:fill|full)).*%|\b(?:t|kg|lt|tonnes)$",
-        "quantity": r"^(?:n|number|units|amount|number of .*|no of .*)$",
-        "tcg": r"\by\b|trans|tcg|off ?cent|port|stbd|starboard|\bcl\b",
-    },
+    Matters(
+        {
+            "": rf"{_A_SURFACE}|mom|\bm[xyz]\b|момент|矩|\bt m\b|\btm\b|quant|\bqty|factor|margin|"
+            r"conting|allowance|(?:weight|mass)(?! (?:group|code|class|no|id)\b)|"
+            r"^(?!.*(?:fill|full)).*%|\b(?:t|kg|lt|tonnes)$",
+            "quantity": r"^(?:n|number|units|amount|number of .*|no of .*)$",
+            "tcg": r"\by\b|trans|tcg|off ?cent|port|stbd|starboard|\bcl\b",
+        },
+        of_weights,
+    ),
     r"weight|lightship|mass|нагруз",
     keeps_totals=True,
 )
@@ -180,25 +249,32 @@ HYDROSTATICS = TableKind(
         (
             _DRAUGHT._replace(required=True),
             _DISPLACEMENT,
-            Column("volume", "volume", "vol volm ∇ 排水体积", also="displacedvolume объем объём"),
+            Column(
+                "volume",
+                "volume",
+                "vol volm ∇ 排水体积",
+                also="displacedvolume объем объём",
+                follows="displacement",
+            ),
             Column(
                 "lcb",
                 "x",
                 "xb 浮心纵向位置",
                 required=True,
-                also="xc " + _long("longitudinal long", "centreofbuoyancy centerofbuoyancy"),
+                turns=True,
+                also="xc " + joined("longitudinal long", "centreofbuoyancy centerofbuoyancy"),
             ),
             Column(
                 "lcf",
                 "x",
                 "lca xf 漂心纵向位置",
-                also=_long("longitudinal long", "centreofflotation centerofflotation"),
+                also=joined("longitudinal long", "centreofflotation centerofflotation"),
             ),
             Column(
                 "kb",
                 "length",
                 "vcb zb 浮心高度",
-                also="zc " + _long("vertical vert", "centreofbuoyancy centerofbuoyancy"),
+                also="zc " + joined("vertical vert", "centreofbuoyancy centerofbuoyancy"),
             ),
             Column(
                 "kmt",
@@ -224,7 +300,7 @@ HYDROSTATICS = TableKind(
             _TRIM,
         )
     ],
-    {"trim": rf"^(?:{_A_TRIM})", "": r"^(?:heel|list)\b"},
+    Matters({"trim": rf"^(?:{_A_TRIM})", "": r"^(?:heel|list)\b"}),
     r"hydro|гидро",
 )
 _HEEL = "angle heelangle phi"
@@ -235,12 +311,20 @@ CROSS_CURVES = TableKind(
         (
             *_BY_SIZE,
             Column("heel", "angle", _HEEL),
-            Column("kn", "length", "lk", required="lever"),
+            Column("kn", "length", "lk", required="lever", also="gz"),
+            Column(
+                "assumed_kg",
+                "length",
+                "assumedvcg kgassumed vcgassumed poleheight",
+                caption=True,
+                soft=True,
+                said_as=rf"(?:{_A_KG}|pole(?: height)?|cent\w+ of gravity){_IS}{METRES}",
+            ),
             Column("flooding", "angle", _FLOODING, also=_FLOODING_ALSO),
             Column(
                 "kn_at",
                 "length",
-                "kn lk heel angle heelangle angleofheel",
+                "kn lk gz heel angle heelangle angleofheel",
                 required="lever",
                 series="angle",
                 bare=True,
@@ -248,7 +332,7 @@ CROSS_CURVES = TableKind(
             _SOFT_TRIM,
         )
     ],
-    {"trim": _A_TRIM, "flooding": r"flood", "kn": r"^\d", "": r"\bkn\b|assumed"},
+    Matters({"trim": _A_TRIM, "flooding": r"flood", "kn": r"^\d", "": r"\bkn\b|assumed"}),
     r"cross|\bkn\b|pantok|панток",
 )
 FLOODING_ANGLES = TableKind(
@@ -262,7 +346,7 @@ FLOODING_ANGLES = TableKind(
             _SOFT_TRIM,
         )
     ],
-    {"trim": _A_TRIM, "": r"flood"},
+    Matters({"trim": _A_TRIM, "": r"flood"}),
     r"flood",
 )
 SECTIONS = TableKind(
@@ -288,7 +372,7 @@ SECTIONS = TableKind(
             Column("area_by_x", "area", "x", required=True, series="x", bare=True, frames=_FRAME),
         ),
     ],
-    {"area": r"."},
+    Matters({"area": r"."}),
     r"bonjean|section|бонжан",
 )
 ALLOWABLE_KG = TableKind(
@@ -306,7 +390,7 @@ ALLOWABLE_KG = TableKind(
             _SOFT_TRIM,
         )
     ],
-    {"": r"\b(?:kg|vcg)\b"},
+    Matters({"": r"\b(?:kg|vcg)\b"}),
     r"\bkg\b|vcg|limit|allow",
 )
 LEAST_GM = TableKind(
@@ -316,21 +400,21 @@ LEAST_GM = TableKind(
             Column(
                 "gm",
                 "length",
-                "gmt " + _long("min minimum least required req limiting minrequired", "gm gmt"),
+                "gmt " + joined("min minimum least required req limiting minrequired", "gm gmt"),
                 required=True,
                 also="gmmin gmreq gmrequired gmlimit",
             ),
             _SOFT_TRIM,
         )
     ],
-    {"": r"\bgmt?\b"},
+    Matters({"": r"\bgmt?\b"}),
     r"\bgm\b|limit",
 )
 _SHEAR = "shear maxshear shearforce shearlimit sf maxsf swsf allowableshear"
 
 
 def _signed_shear(key: str, signs: str) -> Column:
-    names = f"{_long(_SHEAR, signs)} {_long(signs, _SHEAR)}"
+    names = f"{joined(_SHEAR, signs)} {joined(signs, _SHEAR)}"
     return Column(key, "mass", names, required="limit")
 
 
@@ -361,7 +445,10 @@ STRENGTH = TableKind(
             ),
         )
     ],
-    {"": r"^(?!.*(?:harbou?r|\bport\b)).*(?:shear|bend|hog|sag|mom|\b(?:sw)?(?:sf|bm)\b)"},
+    Matters(
+        {"": r"^(?!.*(?:harbou?r|\bport\b)).*(?:shear|bend|hog|sag|mom|\b(?:sw)?(?:sf|bm)\b)"},
+        of_strength,
+    ),
     r"strength|shear|bending",
 )
 OPENINGS = TableKind(
@@ -394,20 +481,4 @@ FRAMES = TableKind(
         )
     ],
     named=r"frame",
-)
-RAOS = TableKind(
-    [
-        (
-            Column("period", "time", "t waveperiod", required="wave"),
-            Column("frequency", "frequency", "freq omega ω wavefrequency", required="wave"),
-            Column(
-                "direction", "angle", "heading dir waveheading wavedirection", True, caption=True
-            ),
-            Column("roll", "angle_a_length", "rollrao rollamplitude rollamp", "motion"),
-            Column("pitch", "angle_a_length", "pitchrao pitchamplitude pitchamp", "motion"),
-            Column("heave", "ratio", "heaverao heaveamplitude heaveamp", "motion"),
-        )
-    ],
-    {"": r"^(?!.*phase).*(?:roll|pitch|heave)"},
-    r"rao",
 )
