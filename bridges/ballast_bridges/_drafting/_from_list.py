@@ -1,24 +1,49 @@
 """A tag map from a PLC's I/O list."""
 
-import math
 import re
 import tomllib
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ballast_bridges._drafting._draft import Draft
-from ballast_bridges._drafting._io_list import Signal, read_io_list, uses_references
-from ballast_bridges._drafting._meanings import Meanings, unit_factor
+from ballast_bridges._drafting._io_list import (
+    IoList,
+    ListForm,
+    Places,
+    Scalings,
+    Signal,
+    is_inverted,
+    read_io_list,
+    unit_of,
+)
+from ballast_bridges._drafting._meanings import Meanings
 from ballast_bridges._tagmap import Key, Tag, is_flag, is_written, label, layout_from
 from ballast_core import InputError
-from ballast_core._model import validate
+from ballast_core._model import unknown, validate
+from ballast_core._tables import Faults
 from ballast_core.vessel import Vessel
 
 _WAYS_TO_LIST = "Give the list a `key` column, with keys such as crane.slew_deg"
 _UNKNOWN = "its words fit no key"
 _GAUGES = ("sounding_m", "ullage_m", "pressure_kpa", "volume_m3", "mass_t")
+_NEEDED = [("crane", name) for name in ("slew_deg", "radius_m", "hook_t")]
+_FIRST_PORT = 5020
+_MOST_CAUSES = 6
 
-_Chosen = dict[Key, tuple[Signal, dict[str, object]]]
+
+class _Row(NamedTuple):
+    signal: Signal
+    tag: dict[str, object]
+    device: tuple[str, int | None]
+    """The name of its PLC and its Modbus unit id, as far as the list gives them."""
+
+
+class _Unused(NamedTuple):
+    signal: Signal
+    why: str
+    key: Key | None = None
+    """That its words fit, if it is left out for a fault."""
 
 
 class ImportedMap(NamedTuple):
@@ -27,116 +52,189 @@ class ImportedMap(NamedTuple):
 
 
 def map_from_io_list(
-    path: Path, vessel: Vessel, *, first_address: int = 0, encoding: str | None = None
+    path: Path,
+    vessel: Vessel,
+    *,
+    first_address: int = 0,
+    encoding: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    ignore: Sequence[str] = (),
+    units: Mapping[str, str] | None = None,
 ) -> ImportedMap:
-    """A map that at least listens. Raises InputError, naming the row or what no row gives."""
-    signals = read_io_list(path, encoding)
-    options: dict[str, Any] = {
-        "first_address": first_address,
-        "references": uses_references(signals),
-    }
+    """A map that at least listens. Raises InputError, naming the rows or what no row gives."""
+    form = ListForm(first_address, encoding, columns or {}, ignore, units or {})
+    listed = read_io_list(path, form)
+    tagger = _Tagger(listed.signals, vessel, form)
+    chosen, unused = _choose(path, listed.signals, tagger)
+    _check_enough(path, chosen, unused, listed)
+    for name in form.units.keys() - set(map(label, chosen)):
+        raise InputError(f"--unit: {unknown('key', name, [*map(label, chosen)])}")
     draft = Draft(
-        f"Tag map for {vessel.name}, from {path.name}. A list does not tell signs and zeros, nor",
+        f"Tag map for {vessel.name}, from {path.name}. A list seldom tells signs and zeros, or",
         "which contacts open when active: try every tag with --check and --read-only.",
     )
-    devices = list(dict.fromkeys(each.text("device") for each in signals if each.text("device")))
-    for number, device in enumerate(devices if len(devices) > 1 else ()):
-        address = f"tcp://127.0.0.1:{5020 + number}"
-        draft.add(("devices", device, "address"), address, "change this to the PLC's own")
-    chosen, unused = _choose(path, signals, Meanings(vessel), options, several=len(devices) > 1)
-    guessed = held_back = 0
-    for key, (signal, tag) in sorted(chosen.items(), key=lambda item: item[0][0]):
-        stated = bool(signal.text("key"))
-        # Nothing is ever written on a guess.
-        active = stated or not is_written(key)
-        note = f"{signal.where}{'' if stated else ', guessed'}: {signal.title}"
-        draft.add(key, tag, note, active=active)
-        guessed, held_back = guessed + (active and not stated), held_back + (not active)
-    if unused:
-        draft.footnotes += ["Not used:", *(f"{s.where}: {s.title} ({why})" for s, why in unused)]
+    guessed, held_back = _write_tags(draft, chosen)
+    left = [*(f"{s.where}: {s.title} ({why})" for s, why, _ in unused), *listed.left]
+    if left or listed.notes:
+        draft.footnotes += ["Not used:", *left, *listed.notes]
     text = draft.text()
     data = tomllib.loads(text)
-    lacking = [k for k in ("slew_deg", "radius_m", "hook_t") if ("crane", k) not in chosen]
-    if lacking or "tanks" not in data:
-        wanted = f"crane.{lacking[0]}" if lacking else "any tank's level"
-        causes = "".join(f" {s.where}: {why}." for s, why in unused if why != _UNKNOWN)[:300]
-        raise InputError(f"{path}: no row was found for {wanted}.{causes} {_WAYS_TO_LIST}")
-    has_nodes = any("node" in tag for _, tag in chosen.values())
+    has_nodes = any("node" in row.tag for row in chosen.values())
     layout_from(data, vessel, "opcua" if has_nodes else "modbus", path, driving=False)
     ungauged = [tank.name for tank in vessel.tanks if tank.name not in data["tanks"]]
+    inverted = [label(key) for key, row in chosen.items() if row.tag.get("invert")]
     remarks = [
-        f"{len(chosen) - held_back} tags from {len(signals)} rows",
+        f"{len(chosen) - held_back} tags from {len(listed.signals)} rows",
         guessed and f"{guessed} were guessed from their words, and say so: read them",
         held_back and f"{held_back} outputs were guessed, and are written as comments",
-        unused and f"{len(unused)} rows were not used, and are listed at the map's end",
+        inverted and f"a 0 is taken to mean {', '.join(inverted)}",
+        left and f"{len(left)} rows were not used, and are listed at the map's end",
+        *(f"{s.where} is not used for {label(key)}: {why}" for s, why, key in unused if key),
         ungauged and f"no level was found for {', '.join(ungauged)}",
-        not options["references"] and not has_nodes and f"addresses count from {first_address}",
+        *tagger.places.remarks,
+        *tagger.scalings.remarks,
+        *listed.notes,
     ]
     return ImportedMap(text, [each for each in remarks if isinstance(each, str)])
 
 
+def _check_enough(
+    path: Path, chosen: dict[Key, _Row], unused: list[_Unused], listed: IoList
+) -> None:
+    lacking = [label(key) for key in _NEEDED if key not in chosen]
+    lacking += ["any tank's level"] * (not any(key[0] == "tanks" for key in chosen))
+    if not lacking:
+        return
+    rows: dict[str, list[str]] = {}
+    for signal, why, _ in (each for each in unused if each.why != _UNKNOWN):
+        rows.setdefault(why, []).append(signal.where)
+    causes = [
+        f"{wheres[0]}{' and others' * (len(wheres) > 1)}: {why}" for why, wheres in rows.items()
+    ]
+    causes = causes[:_MOST_CAUSES] or [*listed.left[:_MOST_CAUSES], *listed.notes, _WAYS_TO_LIST]
+    raise InputError(f"{path}: no row was found for {', '.join(lacking)}. {'. '.join(causes)}")
+
+
+def _write_tags(draft: Draft, chosen: dict[Key, _Row]) -> tuple[int, int]:
+    """Returns how many inputs were guessed, and how many outputs."""
+    names = _write_devices(draft, list(dict.fromkeys(row.device for row in chosen.values())))
+    guessed = held_back = 0
+    for key, (signal, tag, device) in sorted(chosen.items(), key=lambda item: item[0][0]):
+        stated = bool(signal.text("key"))
+        # Nothing is ever written on a guess.
+        active = stated or not is_written(key)
+        if names and key[0] == "plc":
+            key = "devices", names[device], key[-1]
+        elif names and key[0] != "devices":
+            tag = {"device": names[device], **tag}
+        draft.add(
+            key,
+            tag,
+            f"{signal.where}{'' if stated else ', guessed'}: {signal.title}",
+            active=active,
+        )
+        guessed, held_back = guessed + (active and not stated), held_back + (not active)
+    return guessed, held_back
+
+
+def _write_devices(
+    draft: Draft, devices: list[tuple[str, int | None]]
+) -> dict[tuple[str, int | None], str]:
+    """The name of each in the map; none if all is in the device at --plc."""
+    if len(devices) == 1:
+        if (unit_id := devices[0][1]) is not None:
+            draft.add(("modbus", "unit"), unit_id)
+        return {}
+    plcs, names = list(dict.fromkeys(plc for plc, _ in devices)), {}
+    for plc, unit_id in devices:
+        has_units = sum(other == plc for other, _ in devices) > 1
+        parts = [plc, f"unit{unit_id}" * (has_units and unit_id is not None)]
+        names[plc, unit_id] = name = "-".join(filter(None, parts)) or "plc"
+        if len(plcs) > 1:
+            address = f"tcp://127.0.0.1:{_FIRST_PORT + plcs.index(plc)}"
+            draft.add(("devices", name, "address"), address, "change this to the PLC's own")
+        if unit_id is not None or len(plcs) == 1:
+            draft.add(("devices", name, "unit"), 1 if unit_id is None else unit_id)
+    return names
+
+
 def _choose(
-    path: Path, signals: list[Signal], meanings: Meanings, options: dict[str, Any], *, several: bool
-) -> tuple[_Chosen, list[tuple[Signal, str]]]:
+    path: Path, signals: list[Signal], tagger: "_Tagger"
+) -> tuple[dict[Key, _Row], list[_Unused]]:
     """A stated key must be right. A guess that is doubtful in any way is left out."""
-    claims: dict[Key, list[tuple[Signal, dict[str, object]]]] = {}
-    unused = []
+    claims: dict[Key, list[_Row]] = {}
+    unused, faults = [], Faults()
     for signal in signals:
+        key = None
         try:
-            key, tag = _tag(signal, meanings, options, several=several)
-            claims.setdefault(key, []).append((signal, tag))
+            key = tagger.key(signal)
+            row = tagger.row(signal, key)
+            claims.setdefault(key, []).append(row)
         except (ValueError, InputError) as error:
             if signal.text("key"):
-                raise InputError(f"{path}: {signal.where}: {error}") from None
-            unused.append((signal, str(error)))
+                faults.add(InputError(f"{path}: {signal.where}: {error}"))
+            unused.append(_Unused(signal, str(error), key))
     chosen = {}
     for key, rows in claims.items():
-        stated = [row for row in rows if row[0].text("key")]
+        stated = [row for row in rows if row.signal.text("key")]
         if len(stated) > 1:
-            first, second = (signal.where for signal, _ in stated[:2])
-            raise InputError(f"{path}: {second}: {label(key)} is in {first} already")
+            first, second = (row.signal.where for row in stated[:2])
+            faults.add(InputError(f"{path}: {second}: {label(key)} is in {first} already"))
         if stated or len(rows) == 1:
             chosen[key] = (stated or rows)[0]
-        rivals = (row[0] for row in rows if row is not chosen.get(key))
-        unused += [(signal, f"several rows fit {label(key)}") for signal in rivals]
+        rivals = (row.signal for row in rows if row is not chosen.get(key))
+        unused += [_Unused(signal, f"several rows fit {label(key)}") for signal in rivals]
+    faults.check()
     # A tank takes one gauge, and a level is nearer to what was measured than the PLC's tonnes.
-    for tank in {key[1] for key in chosen if key[0] == "tanks"}:
+    for tank in dict.fromkeys(key[1] for key in chosen if key[0] == "tanks"):
         gauges = [k for q in _GAUGES if (k := ("tanks", tank, q)) in chosen]
-        gauges.sort(key=lambda key: not chosen[key][0].text("key"))
-        unused += [(chosen.pop(key)[0], "its tank has another gauge") for key in gauges[1:]]
-        if not gauges and ("tanks", tank, "high_level") in chosen:
-            unused.append((chosen.pop(("tanks", tank, "high_level"))[0], "its tank has no gauge"))
+        gauges.sort(key=lambda key: not chosen[key].signal.text("key"))
+        unused += [_Unused(chosen.pop(k).signal, "its tank has another gauge") for k in gauges[1:]]
+        if not gauges and (alarm := chosen.pop(("tanks", tank, "high_level"), None)):
+            unused.append(_Unused(alarm.signal, "its tank has no gauge"))
     return chosen, unused
 
 
-def _tag(
-    signal: Signal, meanings: Meanings, options: dict[str, Any], *, several: bool
-) -> tuple[Key, dict[str, object]]:
-    """Raises ValueError or InputError."""
-    unit, device = signal.text("unit"), signal.text("device") if several else ""
-    place = signal.place(flag=False, **options)
-    key = meanings.key(signal.text("key")) or meanings.guess(
-        signal.title,
-        unit,
-        is_output=signal.is_output,
-        is_flag=place["type"] == "bool" or "bit" in place,
-    )
-    if key is None:
+class _Tagger:
+    """Its methods raise ValueError or InputError."""
+
+    def __init__(self, signals: list[Signal], vessel: Vessel, form: ListForm) -> None:
+        self.places = Places(signals, form.first_address)
+        self.scalings = Scalings(signals, self.places, form.units)
+        self._meanings = Meanings(vessel)
+
+    def key(self, signal: Signal) -> Key:
+        if key := self._meanings.key(signal.text("key")):
+            if len(key) < 2 or not all(re.fullmatch(r"[a-z\d_]+", p) for p in (key[0], key[-1])):
+                raise ValueError(f"{signal.text('key')!r} is not a key, such as crane.slew_deg")
+            return key
+        contact = self.places.is_flag(signal)
+        unit = "" if contact else unit_of(signal).name
+        for flag in (bool(unit == ""), False) if contact is None else (contact,):
+            if guess := self._meanings.guess(
+                signal.title, unit, is_output=signal.is_output, is_flag=flag
+            ):
+                return guess
+        if unit and (
+            guess := self._meanings.guess(
+                signal.title, "", is_output=signal.is_output, is_flag=False
+            )
+        ):
+            raise ValueError(f"{unit_of(signal).text!r} is no unit of {label(guess)}")
         raise ValueError(_UNKNOWN)
-    if len(key) < 2 or not all(re.fullmatch(r"[a-z\d_]+", part) for part in (key[0], key[-1])):
-        raise ValueError(f"{signal.text('key')!r} is not a key, such as crane.slew_deg")
-    tag = signal.place(flag=True, **options) if is_flag(key) else place
-    if tag["type"] != "bool" and "bit" not in tag and key[-1] != "life_counter":
-        factor = unit_factor(key, unit)
-        if factor is None:
-            raise ValueError(f"{unit!r} is no unit of {label(key)}")
-        for column, number in signal.numbers.items():
-            if not math.isfinite(number):
-                raise ValueError(f"{signal.text(column)!r} is not a number")
-        tag |= signal.scaling(factor)
-    elif is_flag(key) is False:
-        raise ValueError(f"{label(key)} must be a number, not a contact")
-    validate(Tag, tag, label(key))
-    if device and key[0] == "plc":
-        return ("devices", device, key[-1]), tag
-    return key, {"device": device, **tag} if device and key[0] != "devices" else tag
+
+    def row(self, signal: Signal, key: Key) -> _Row:
+        flag = is_flag(key)
+        tag = self.places.place(
+            signal, flag=bool(self.places.is_flag(signal) if flag is None else flag)
+        )
+        if tag["type"] == "bool" or "bit" in tag:
+            if flag is False:
+                raise ValueError(f"{label(key)} must be a number, not a contact")
+            if key[-1] != "life_counter" and is_inverted(signal, key):
+                tag["invert"] = True
+        elif key[-1] != "life_counter":
+            tag |= self.scalings.of(signal, key, tag["type"])
+        validate(Tag, tag, label(key))
+        unit_id = None if "node" in tag else self.places.unit_id(signal)
+        return _Row(signal, tag, (signal.text("device"), unit_id))

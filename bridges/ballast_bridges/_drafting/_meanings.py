@@ -4,31 +4,21 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
+from ballast_bridges._drafting._io_list import unit_factor
 from ballast_bridges._tagmap import Key, valve_names
-from ballast_core._tables import FOOT_M
 from ballast_core.vessel import Vessel
 
-_GRAVITY_M_S2 = 9.80665
-# By the unit that ends a key: other units, each with how many of ours it is.
-_UNITS: dict[str, dict[str, float]] = {
-    "_m3_h": {"m3/h": 1, "m3/hr": 1, "l/s": 3.6, "l/min": 0.06},
-    "_deg_s": {"deg/s": 1, "°/s": 1},
-    "_m_s": {"m/s": 1, "m/min": 1 / 60},
-    "_t_s": {"t/s": 1},
-    "_deg": {"deg": 1, "°": 1, "degree": 1, "degrees": 1},
-    "_m3": {"m3": 1, "cbm": 1, "l": 1e-3},
-    "_kpa": {"kpa": 1, "bar": 100, "mbar": 0.1, "psi": 6.894757, "mh2o": _GRAVITY_M_S2},
-    "_m": {"m": 1, "cm": 0.01, "mm": 0.001, "ft": FOOT_M},
-    "_t": {"t": 1, "te": 1, "mt": 1, "tonne": 1, "tonnes": 1, "kg": 1e-3, "kn": 1 / _GRAVITY_M_S2},
-    "position": {"%": 0.01},
-    "valve": {"%": 0.01},
-    "speed": {"%": 0.01},
-}
 # A row about a reading's alarm or its setting is not that reading.
 _ABOUT = (
     r"\b(alarm|warning|set ?point|sp|limit|fault|fail\w*|temp\w*|max\w*|min\w*|rate|speed|swl)\b"
 )
+# Nor is one about a contact's lamp or its permit that contact.
+_AROUND = (
+    r"\b(reset|bypass\w*|overrid\w*|test|lamp|ready|permit\w*|enabl\w*|request\w*|inhibit\w*|"
+    r"interlock\w*|fail\w* to|time ?out|ack\w*)\b"
+)
 _COMMAND = r"\b(cmd|command|order|coil|solenoid)\b"
+_LEVEL = r"\b(level|sounding|ullage)\b"
 _GENERAL: dict[Key, str] = {
     ("crane", "slew_deg"): r"\bslew",
     ("crane", "radius_m"): r"\b(radius|outreach)\b",
@@ -60,13 +50,6 @@ def _plain(text: str) -> str:
     return " ".join(re.findall(r"\d+|[^\W\d_]+", unicodedata.normalize("NFKC", text).casefold()))
 
 
-def unit_factor(key: Key, unit: str) -> float | None:
-    """How many of the key's units that one is; None if it is of another kind."""
-    bare = re.sub(r"[\s^]", "", unicodedata.normalize("NFKC", unit.replace("º", "°")).casefold())
-    known = next((units for ending, units in _UNITS.items() if key[-1].endswith(ending)), None)
-    return 1.0 if known is None or not bare else known.get(bare)
-
-
 class Meanings:
     def __init__(self, vessel: Vessel) -> None:
         self._tanks = [tank.name for tank in vessel.tanks]
@@ -91,6 +74,8 @@ class Meanings:
         return keys[0] if len(keys) == 1 else None
 
     def _candidates(self, words: str, unit: str, *, is_output: bool, is_flag: bool) -> list[Key]:
+        if is_flag and re.search(_AROUND, words):
+            return []
         valve, pump = _named(words, self._valves), _named(words, self._pumps)
         says_valve = re.search(r"\b(valve|vlv|zs[oc])\b", words)
         if valve and (says_valve or (self._has_pipework and is_flag and not pump)):
@@ -110,7 +95,12 @@ class Meanings:
                 )
             level = "ullage_m" if "ullage" in words else "sounding_m"
             quantities = (level, "volume_m3", "mass_t", "pressure_kpa")
-            return [("tanks", tank, q) for q in quantities if unit and not re.search(_ABOUT, words)]
+            return [
+                ("tanks", tank, q)
+                for q in quantities
+                if not re.search(_ABOUT, words)
+                and (unit or (q == level and re.search(_LEVEL, words)))
+            ]
         if re.search(r"\b(life|alive|heartbeat|heart beat)", words):
             return [("plc", "life_counter")]
         if is_flag:

@@ -46,7 +46,17 @@ from ballast_bridges._tagmap._needs import valve_names, why_not_drivable
 from ballast_bridges._tagmap._purposes import Key, is_flag, is_written
 from ballast_bridges._tagmap._readings import AXES, LONGEST_NAME, Readings, known_value, misread
 from ballast_bridges._tagmap._registers import AddressBlock, cover, from_registers, to_registers
-from ballast_bridges._tagmap._tags import BIT_TABLES, RANGES, Bad, Kind, Raw, Table, Tag, wrapped
+from ballast_bridges._tagmap._tags import (
+    BIT_TABLES,
+    RANGES,
+    Bad,
+    Kind,
+    Raw,
+    Table,
+    Tag,
+    width_of,
+    wrapped,
+)
 
 __all__ = [
     "ACCEPTED",
@@ -104,5 +114,6 @@ __all__ = [
     "to_registers",
     "valve_names",
     "why_not_drivable",
+    "width_of",
     "wrapped",
 ]

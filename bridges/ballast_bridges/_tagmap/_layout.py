@@ -6,7 +6,17 @@ from typing import Literal, NamedTuple
 
 from ballast_bridges._tagmap._file import SPEEDS, TagMap
 from ballast_bridges._tagmap._purposes import SET_POINTS, Key, is_written, unsuitable
-from ballast_bridges._tagmap._tags import FORMATS, Bad, Kind, Order, Place, Raw, Table, Tag, wrapped
+from ballast_bridges._tagmap._tags import (
+    Bad,
+    Kind,
+    Order,
+    Place,
+    Raw,
+    Table,
+    Tag,
+    width_of,
+    wrapped,
+)
 from ballast_core import InputError
 from ballast_core._model import Spec, unknown
 from ballast_core.vessel import SEA
@@ -49,7 +59,7 @@ class Cell(NamedTuple):
 
     @property
     def width(self) -> int:
-        return FORMATS[self.type].size // 2
+        return width_of(self.type)
 
     def __str__(self) -> str:
         place = self.node or f"{self.table} {self.address}"

@@ -38,6 +38,11 @@ _LOOP_LIMITS_MA = (3.7, 20.75)
 _LOOP_FAILURE_MA = 3.6
 
 
+def width_of(kind: Kind) -> int:
+    """How many addresses it takes."""
+    return FORMATS[kind].size // 2
+
+
 def wrapped(number: int, kind: Kind) -> int:
     """The value of an integer type that has the same low bits as `number`."""
     span = 1 << 8 * FORMATS[kind].size
@@ -81,8 +86,7 @@ class Place(Spec):
 
     @property
     def width(self) -> int:
-        """How many addresses it takes."""
-        return FORMATS[self.type].size // 2
+        return width_of(self.type)
 
     @property
     def is_flag(self) -> bool:

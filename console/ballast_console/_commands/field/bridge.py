@@ -8,7 +8,7 @@ import typer
 
 from ballast_bridges._device import NMEA_PORTS, SerialPort, parse_endpoint
 from ballast_bridges._nmea import TSS1_SETTLED, Decoder, Sensor, Sentence
-from ballast_console._options import field, shared, with_groups
+from ballast_console._options import field, pairs, shared, with_groups
 from ballast_console._options.loading import Loading
 from ballast_console._options.shared import (
     JsonOption,
@@ -236,6 +236,17 @@ def tagmap(
     encoding: Annotated[
         str | None, typer.Option(metavar="NAME", help="That list's code page, such as cp1252.")
     ] = None,
+    column: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=HEADER", help="Name a column of that list, as in divisor=Gain."),
+    ] = None,
+    ignore: Annotated[
+        list[str] | None, typer.Option(metavar="HEADER", help="Leave out a column of that list.")
+    ] = None,
+    unit: Annotated[
+        list[str] | None,
+        typer.Option(metavar="KEY=UNIT", help="For a row that has none, as in crane.hook_t=kN."),
+    ] = None,
 ) -> None:
     """Write a tag map for the scenario's vessel, to use as it is or to edit."""
     from ballast_bridges._drafting import map_from_io_list, pattern_map
@@ -243,15 +254,23 @@ def tagmap(
 
     if io_list and (gauge, attitude, kind, floats) != ("mass", "nmea", "frame", False):
         raise InputError("with --from, the list decides: leave out the options that describe a PLC")
-    if not io_list and (first_address or encoding):
-        raise InputError("--first-address and --encoding go with --from")
+    if not io_list and (first_address or encoding or column or ignore or unit):
+        raise InputError(
+            "--first-address, --encoding, --column, --ignore and --unit go with --from"
+        )
     if floats and kind != "frame":
         raise InputError("--floats goes with --kind frame")
     quantity = next(each for each in QUANTITIES if each.startswith(gauge))
     lift, in_plc = load_scenario(scenario), attitude == "plc"
     if io_list:
         text, remarks = map_from_io_list(
-            io_list, lift.vessel, first_address=first_address, encoding=encoding
+            io_list,
+            lift.vessel,
+            first_address=first_address,
+            encoding=encoding,
+            columns=pairs("--column", column, "NAME=HEADER"),
+            ignore=ignore or (),
+            units=pairs("--unit", unit, "KEY=UNIT"),
         )
         say("\n".join(remarks))
     elif kind == "frame":
