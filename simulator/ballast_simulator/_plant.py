@@ -2,12 +2,9 @@
 
 from collections import deque
 from collections.abc import Callable, Sequence
-from functools import cached_property
-
-import numpy as np
 
 from ballast_core._model import greater
-from ballast_core.vessel import Pose, Scenario, Ship, Stability
+from ballast_core.vessel import Pose, Scenario, Ship
 from ballast_core.wire import (
     CranePermit,
     Message,
@@ -56,6 +53,9 @@ class Plant:
         _hull: OuterHull | None = None,
     ) -> None:
         self.scenario = scenario
+        self._by_ballast = _asks_for_ballast(scenario)
+        """Whether the controller has been told that the pumps are to pass a load over."""
+        scenario = _as_driven(scenario)
         self.seed = scenario.seed if seed is None else seed
         self.run = run or new_run("simulator")
         self.time_s = 0.0
@@ -68,9 +68,8 @@ class Plant:
         self._busy_s = self._progress_s = 0.0
         self._script = deque(enumerate(sorted(scenario.operator, key=lambda entry: entry.at_s)))
 
-        self._judge = Judge(scenario, self.run)
-
         ship = Ship(scenario, errors=scenario.plant)
+        self._judge = Judge(scenario, ship, self.run)
         self._ticks = ticks = Ticks(scenario.simulation.tick_s, self.seed)
         self._faults = faults = Faults(
             ticks, scenario, ship, lambda number: self._judge.reactions.onset(self.time_s, number)
@@ -90,8 +89,6 @@ class Plant:
         least_s, most_s = _SETTLING_RANGE_S
         self._settling_s = min(max(_SETTLING_PERIODS * self._hull.roll.period_s, least_s), most_s)
         self._judge.tolerance.aim_at(self._judge.steps.target)
-        self._unchecked = [(self.state(), 0)]
-        """True states, each with its move, whose stability is yet to be judged."""
         self._watch_hull()
 
     @property
@@ -119,6 +116,7 @@ class Plant:
             elif isinstance(message, Status):
                 self.status = message
                 self._judge.reactions.hear(self.time_s, message)
+                self._by_ballast |= message.by_ballast_asked
             elif kind is Plan:
                 self._replans += 1
         ticks, start_s = self._ticks, self.time_s
@@ -127,6 +125,7 @@ class Plant:
         ticks.advance()
         self.time_s = ticks.start_s
         self._watch_hull()
+        self._watch_pumps()
         self._watch_work(start_s)
         return self._uplink.carry(telemetry) + self._operate()
 
@@ -140,8 +139,9 @@ class Plant:
 
     def result(self) -> RunResult:
         """The run so far."""
-        self._check_stability()
         water, driver, pumping = self._water, self._driver, self._pumping
+        if driver.load_lost_s is None:
+            self._judge.loadings.keep(self.state(), driver.move)
         refused = self._watchdogs[0].refused + self._watchdogs[1].refused
         refused["impossible_line_up"] = self._pumping.refused_line_ups
         return self._judge.result(
@@ -165,20 +165,6 @@ class Plant:
             unplanned_t=pumping.unplanned_t,
             first_unplanned_s=pumping.first_unplanned_s,
         )
-
-    @cached_property
-    def _stability(self) -> Stability:
-        return Stability(self.scenario, errors=self.scenario.plant)
-
-    def _check_stability(self) -> None:
-        """Left until a result is asked for, since a tick in real time has no room for it."""
-        states, self._unchecked = self._unchecked, []
-        if self._driver.load_lost_s is None:
-            states.append((self.state(), self._driver.move))
-        for state, move in states:
-            pose = Pose(state.slew_deg, state.radius_m, state.hook_t)
-            checks = self._stability.during(move).checks(np.array(state.contents_t), pose)
-            self._judge.note_checks(state.time_s, checks)
 
     def _attitude(self) -> tuple[float, float, float]:
         return self._hull.heel_deg, self._hull.trim_deg, self._hull.draught_m
@@ -214,13 +200,29 @@ class Plant:
         return [request]
 
     def _watch_hull(self) -> None:
-        hull = self._hull
-        alarm = self._judge.reactions.alarm_stands(self.time_s)
-        self._judge.tolerance.watch(
-            self.time_s, hull.heel_deg, hull.trim_deg, hull.draught_m, alarm
-        )
-        if self._on_second and self.time_s.is_integer():
-            self._on_second(self.state())
+        hull, judge, now_s = self._hull, self._judge, self.time_s
+        told = judge.reactions.told(now_s)
+        judge.tolerance.watch(now_s, hull.heel_deg, hull.trim_deg, hull.draught_m, told)
+        if self.scenario.plant.restraints:
+            judge.harm.watch_restraints(now_s, hull.afloat.restraints.stored, told)
+        if now_s.is_integer():
+            state = self.state()
+            if self._driver.load_lost_s is None:
+                judge.loadings.offer(state, self._driver.move, hull.afloat.surface_t_m)
+            if self._on_second:
+                self._on_second(state)
+
+    def _watch_pumps(self) -> None:
+        judge, crane, passage = self._judge, self._crane, self._driver.passage
+        if not any(self._water.piped) and crane.wire is None:
+            return
+        *turned_deg, taken_t = self._hull.piped()
+        if any(pump.driven for pump in self._pumping.pumps.values()):
+            judge.harm.watch_pumps(self.time_s, turned_deg)
+        if crane.wire and passage:
+            asked = crane.winching or (passage.by_ballast and self._by_ballast)
+            pose = Pose(*crane.pose)
+            judge.harm.watch_load(self.time_s, pose, crane.wire.heavy_t, taken_t, asked=asked)
 
     def _watch_work(self, start_s: float) -> None:
         crane, driver, now_s = self._crane, self._driver, self.time_s
@@ -228,7 +230,7 @@ class Plant:
         self._judge.pump_orders.watch(start_s, self._pumping.command)
         steps = self._judge.steps
         while driver.load_lost_s is None and steps.reached(crane.pose, driver.is_past):
-            self._unchecked.append((self.state(), driver.move))
+            self._judge.loadings.keep(self.state(), driver.move)
             steps.pass_one(self.state(), self._water.moved_t)
             self._judge.tolerance.aim_at(steps.target)
         pumps = self._pumping.pumps.values()
@@ -258,3 +260,18 @@ class Plant:
             return "timed_out"
         last_s = max(self._progress_s, self._crane.progress_s, self._faults.last_change_s)
         return "stalled" if now_s >= last_s + stall_s and not self._script else None
+
+
+def _asks_for_ballast(scenario: Scenario) -> bool:
+    return scenario.ballasting.declared and any(move.by == "ballast" for move in scenario.moves)
+
+
+def _as_driven(scenario: Scenario) -> Scenario:
+    """With the driver's own moves, and each load at its true weight, which may be off the chart."""
+    moves, factor = scenario.plant.moves, scenario.plant.load.weight_factor
+    weighed = tuple(
+        move.model_copy(update={"hook_t": move.hook_t * factor}) if move.hook_t else move
+        for move in (scenario.moves if moves is None else moves)
+    )
+    crane = scenario.crane.model_copy(update={"hook_t": scenario.crane.hook_t * factor})
+    return scenario.model_copy(update={"moves": weighed, "crane": crane})

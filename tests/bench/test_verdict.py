@@ -21,7 +21,7 @@ def announced(out, alarm, until_s=100):
     watch = ToleranceWatch(load_scenario("barge").target)
     for second in range(until_s):
         is_out, stands = (any(a <= second < b for a, b in spells) for spells in (out, alarm))
-        watch.watch(second, 2.0 * is_out, 0.0, 2.2, stands)
+        watch.watch(second, 2.0 * is_out, 0.0, 2.2, ["heel"] * stands)
     return [each.announced for each in watch.excursions()]
 
 
@@ -109,3 +109,29 @@ def test_every_command_repeats_the_findings_and_strict_refuses(tmp_path):
     assert done.returncode == 1 and not (tmp_path / "refused").exists()
     lacking = craneballast("plan", "barge", "--strict")
     assert lacking.returncode == 1 and "NOT CHECKED: shear force" in lacking.stderr
+
+
+@pytest.mark.parametrize(
+    ("alarm", "mode", "announces"),
+    [
+        (Alarm(code="gauge_loss", target="1P"), "active", False),
+        (Alarm(code="out_of_tolerance", target="trim"), "active", False),
+        (Alarm(code="sensor_spike", target="heel", priority="caution"), "active", False),
+        (Alarm(code="out_of_tolerance", target="heel"), "active", True),
+        (Alarm(code="heel_disagrees"), "active", True),
+        (Alarm(code="link_lost", response="hold"), "standby", True),
+        (Alarm(code="theirs"), "tripped", True),
+    ],
+)
+def test_only_an_alarm_about_the_heel_a_hold_or_a_trip_announces_a_heel(alarm, mode, announces):
+    plant = Plant(scenario_with("barge", plant={"tcg_m": 0.5}))
+    while plant.time_s < 10:
+        plant.step([Status(run="c", seq=0, time_s=0.0, mode=mode, alarms=(alarm,))])
+    assert [each.announced for each in plant.result().excursions] == [announces]
+
+
+def test_a_test_whose_fault_never_began_fails(tmp_path):
+    late = 'faults = [{ kind = "pump_trip", target = "P1", at_s = 600 }]\n'
+    (tmp_path / "late.toml").write_text(SHORT + late)
+    done = craneballast("test", "late.toml", "--jobs", 1, cwd=tmp_path)
+    assert done.returncode == 1 and "The run ended before any fault began" in done.stdout

@@ -24,7 +24,7 @@ def barge(habits=None, declared=None, **changes):
 
 def drawn(base, number, seed=2029, *, healthy=False, **habits):
     """That lift of a campaign, without its faults if `healthy`."""
-    keys = draw(base, seed, number) | ({"faults": []} if healthy else {})
+    keys = draw(base, seed, number, version=2) | ({"faults": []} if healthy else {})
     keys["plant"]["habits"] |= habits
     return with_keys(base, keys)
 

@@ -75,7 +75,7 @@ def test_the_hull_gives_away_a_load_cell_that_was_stuck_from_the_start(levers, s
     ],
 )
 def test_a_load_that_bounces_on_its_support_must_come_back_whole(dip_t, back_t, stops):
-    watch, found = CraneWatch(barge()), []
+    watch, found = CraneWatch(barge(crane={"hook_t": 45})), []
     watch.inform((0, 0, 1), 0.0, (0.0, 0.0, 0.0))
     for seq, hook_t in enumerate([44, 45] * 20 + dip_t + [back_t] * 10):
         now_s, findings = seq / 5, {}

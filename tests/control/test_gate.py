@@ -181,3 +181,7 @@ def test_on_a_network_the_valves_are_judged_and_a_gravity_line_passes_as_a_pump(
 def test_the_valve_rule_is_told_which_tanks_have_water_and_room():
     gate = _gate.Gate(SHIP, lambda tank: (0.0, 0.0), None)
     assert (gate._may_move("TK_6S", True), gate._may_move("TK_6S", False)) == (True, False)
+
+
+def test_nothing_passes_on_an_estimate_that_is_not_finite():
+    assert through({"P1": TO_STARBOARD}, errors=(math.nan, 0.0, 0.0)) == ({}, STANDSTILL)

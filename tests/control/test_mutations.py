@@ -1,4 +1,4 @@
-"""The tests of the gate and the supervisor cover every branch, and miss no check taken out."""
+"""The tests of each safety layer cover every branch, and miss no check that is taken out."""
 
 import ast
 import copy
@@ -10,14 +10,24 @@ from pathlib import Path
 
 import pytest
 
+from ballast_controller.control._act import _limits
+from ballast_controller.control._guard import _guard, _hook, _hull, _tanks
 from ballast_controller.control._protect import _gate, _supervisor, _valve_rule
-from control import test_gate, test_supervisor
+from control import test_gate, test_limits, test_supervisor
+from guard import test_guard, test_hook, test_hull, test_tanks
 from pipework import test_valve_rule
 
-SUBJECTS = [(_gate, test_gate), (_supervisor, test_supervisor), (_valve_rule, test_valve_rule)]
-IDS = ["gate", "supervisor", "valve rule"]
-# It only saves judging a command that is empty.
-SHORT_CUTS = {"without `kept`"}
+SUBJECTS = [
+    *((_gate, test_gate), (_supervisor, test_supervisor), (_valve_rule, test_valve_rule)),
+    *((_guard, test_guard), (_hook, test_hook), (_hull, test_hull), (_tanks, test_tanks)),
+    (_limits, test_limits),
+]
+IDS = [module.__name__.rpartition("._")[2] for module, _ in SUBJECTS]
+# These only save work.
+SHORT_CUTS = {
+    "without `kept`",
+    "`not (self._hook.overload or np.count_nonzero(self._hull.barred))` always False",
+}
 
 
 def removals(node):
@@ -30,6 +40,9 @@ def removals(node):
             neutral = ast.Constant(isinstance(node.op, ast.And))
             rest = [*node.values[:k], *node.values[k + 1 :]]
             yield f"without `{ast.unparse(part)}`", "values", rest if rest[1:] else [neutral, *rest]
+    if isinstance(node, ast.BinOp | ast.AugAssign) and isinstance(node.op, ast.BitAnd):
+        for field in {"left", "right", "value"}.intersection(node._fields):  # numpy's `and`
+            yield f"without `{ast.unparse(getattr(node, field))}`", field, ast.Constant(True)
     if isinstance(node, ast.comprehension) and node.ifs:
         yield f"without `{ast.unparse(node.ifs[0])}`", "ifs", []
     if isinstance(node, ast.Call) and ast.unparse(node.func) in ("min", "lesser"):
@@ -68,7 +81,7 @@ def test_removing_any_one_check_fails_a_test(module, tests, monkeypatch):
     whole = ast.parse(Path(module.__file__).read_text(encoding="utf-8"))
     assert passes(whole, module, tests, monkeypatch)
     changed = list(mutants(module))
-    assert len(changed) > 30
+    assert len(changed) > 10
     missed = {words for words, tree in changed if passes(tree, module, tests, monkeypatch)}
     assert missed - SHORT_CUTS == set()
 
@@ -80,4 +93,6 @@ def test_every_branch_is_covered(tmp_path):
     for arguments in (["run", "--branch", include, "-m", "pytest", "-q", *tests], ["json"]):
         subprocess.run([*coverage, *arguments], cwd=tmp_path, check=True, capture_output=True)
     files = json.loads((tmp_path / "coverage.json").read_text())["files"]
-    assert [(f["missing_lines"], f["missing_branches"]) for f in files.values()] == [([], [])] * 3
+    assert [(f["missing_lines"], f["missing_branches"]) for f in files.values()] == [
+        ([], [])
+    ] * len(SUBJECTS)

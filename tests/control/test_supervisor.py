@@ -204,3 +204,24 @@ def test_an_advisory_controller_would_act_once_its_data_are_healthy():
     line = Timeline(advisory=True)
     line.ticks(3)
     assert line.it.would_act
+
+
+def test_only_an_outage_longer_than_the_setting_waits_for_resume():
+    for outage_s, mode in ((2, "active"), (6, "hold")):
+        line = Timeline()
+        line.it = _supervisor.Supervisor(armed=True, advisory=False, resume_after_s=5.5)
+        for _ in range(9):  # its start is no outage
+            line.tick(lacking="a mean")
+        line.ticks(3)
+        for _ in range(outage_s):
+            line.tick(alarm="link_lost")
+        assert line.ticks(9)[-1] == mode
+        assert line.tick("lift_by_ballast") == mode
+        assert line.tick("resume") == "active"
+
+
+def test_with_no_setting_any_outage_ends_by_itself():
+    line = active()
+    for _ in range(100):
+        line.tick(alarm="link_lost")
+    assert line.ticks(3)[-1] == "active"

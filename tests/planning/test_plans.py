@@ -1,10 +1,11 @@
 """Whole lifts: every plan is checked again here on the ship's model."""
 
+import numpy as np
 import pytest
 
 from ballast_controller.planning import Planner, PlannerSettings, StepRequest, plan_lift
 from ballast_core._model import shipped_folder
-from ballast_core.vessel import Pose, Ship, load_scenario
+from ballast_core.vessel import Disturbance, Pose, Ship, load_scenario
 from plans import EXACT, sound_plan
 from random_lifts import random_lift
 from support import scenario_with
@@ -201,3 +202,21 @@ def test_a_start_out_of_tolerance_is_righted_first():
 def test_no_transfer_is_a_bucketful(name):
     steps = sound_plan(load_scenario(name)).steps
     assert min(transfer.tonnes for step in steps for transfer in step.transfers) > 0.1
+
+
+def test_a_stability_limit_out_of_reach_is_a_shortfall_and_no_crash():
+    """No tank changes by more than the trickle to the sea. Rounding these figures hides that."""
+    radius_m, hook_t, later_t = 20.00641326846575, 60.141318187053365, 60.007658154472075
+    poses = [Pose(slew, radius_m, hook_t) for slew in (-50.0, -60.0, -70.0, -80.0, -90.0)]
+    poses += [Pose(-90.0, 17.5, later_t), Pose(-90.0, 16.0, later_t), Pose(-90.0, 16.0, 0.0)]
+    request = StepRequest(
+        contents_t=np.array([191.19036575, 40, 110, 110, 110, 110, 145.12072079, 12.04815158]),
+        poses=tuple(poses),
+        pose_now=Pose(-44.992270544664336, 20.0054129507978, hook_t),
+        aim=(0.35, 0.7394957246808759, 0.7983991005639525),
+        disturbance=Disturbance(-1675.1459650770228, 5.469140134438267, 0.4336341293653027),
+        number=40,
+        limit_reserve=0.02,
+        stages=(5, 6, 7, 8, 9, 10, 11, 12),
+    )
+    assert Planner(load_scenario("barge"), PlannerSettings()).step(request).shortfall

@@ -191,6 +191,7 @@ def test_drawn_habits_cover_all_that_need_no_declaring_and_survive_json():
     keys = {key for habits in drawn for key in habits.model_dump(exclude_defaults=True)}
     declared = {"stop_relay", "driver_reaction_s"}
     settings = {"swing_damping", "barge_waterplane_m2", "periods_follow_loading"}
+    settings.add("flow_meter_scale_share")  # drawn by campaigns of format 3 alone
     assert keys == set(PlantHabits.model_fields) - declared - settings
     assert all(habits.second_heel for habits in drawn if habits.heel_drift_deg_min)
     scenario = box_barge(plant={"habits": draw_habits(np.random.default_rng(0), share=1)})

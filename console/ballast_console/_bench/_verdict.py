@@ -61,8 +61,10 @@ def _figures(expect: Expect, result: RunResult) -> Iterator[str]:
 def _reactions(expect: Expect, result: RunResult) -> Iterator[str]:
     begun = [fault for fault in result.faults if fault.onset_s is not None]
     first = min(begun, key=lambda fault: fault.onset_s or 0.0, default=None)
-    if first is None and (expect.alarm_within_s or expect.stop_within_s):
+    if result.faults and first is None:
         yield "The run ended before any fault began."
+    elif idle := [fault.kind for fault in result.faults if fault.onset_s is None]:
+        yield f"The run ended before this fault began: {', '.join(idle)}."
     raised = {
         f"{alarm.code}:{alarm.target}" if alarm.target else alarm.code: alarm.time_s
         for alarm in result.alarms

@@ -14,8 +14,10 @@ from pydantic import BaseModel, ValidationError
 from ballast_console._bench import silent_excursion, unmet
 from ballast_console._campaign._draw import FORMAT, draw, with_keys
 from ballast_console._campaign._faults import Keys, misleads_a_lone_inclinometer
+from ballast_console._campaign._troubles import trouble_of
 from ballast_console._running import run_lift
 from ballast_controller.control import ControllerSettings
+from ballast_controller.control._alarms import GUARD_ALARMS
 from ballast_core import InputError
 from ballast_core._files import scenario_keys
 from ballast_core._model import shipped_folder, validate
@@ -48,10 +50,13 @@ class LiftRecord(BaseModel):
     shut_in_pumps: int = 0
     unannounced_t: float = 0.0
     pump_starts: int = 0
+    harms: list[str] = []
+    asked_holds: int = 0
+    """Those of its holds that the drawn operator asked for."""
 
 
 class _CampaignHeader(BaseModel):
-    format: Literal[1, 2]
+    format: Literal[1, 2, 3]
     scenario: str
     seed: int
     planner: str
@@ -66,11 +71,15 @@ def run_one(
     if lone := misleads_a_lone_inclinometer(with_keys(base, keys)):
         keys["expect"] |= {"completed": "either", "in_tolerance": "either"}
     scenario = with_keys(base, keys)
-    result = run_lift(
-        scenario, ControllerSettings.model_validate({"planning": {"planner": planner}})
-    )
-    shared = result.model_dump(include=set(LiftRecord.model_fields) - {"failures", "alarms"})
-    kinds: list[str] = [fault.kind for fault in scenario.faults] or [_NO_FAULT]
+    settings = ControllerSettings.model_validate({"planning": {"planner": planner}})
+    result = run_lift(scenario, settings)
+    # A fault that was drawn for after the lift's end is no part of it, and tests nothing.
+    begun = [fault for fault in result.faults if fault.onset_s is not None]
+    # To any controller, a lone inclinometer's error is a true angle, which it rightly pumps for.
+    harms = [harm for harm in result.harms if not (lone and harm.kind.startswith(("heel", "trim")))]
+    result = result.model_copy(update={"faults": begun, "harms": harms})
+    own = {"failures", "alarms", "harms"}
+    kinds = [*(fault.kind for fault in scenario.faults), *trouble_of(scenario)] or [_NO_FAULT]
     return LiftRecord(
         lift=number,
         fault=_PAIR if len(kinds) > 1 else kinds[0],
@@ -78,8 +87,10 @@ def run_one(
         failures=unmet(scenario.expect, result),
         silent_excursion=silent_excursion(result),
         alarms=list(dict.fromkeys(alarm.code for alarm in result.alarms)),
+        harms=[harm.kind for harm in harms],
+        asked_holds=sum(each.action == "hold" for each in scenario.operator),
         drawn=keys,
-        **shared,
+        **result.model_dump(include=set(LiftRecord.model_fields) - own),
     )
 
 
@@ -105,7 +116,7 @@ class Campaign:
         # Defaults are left out, so that a key added in a later release does not change it.
         stated = "".join(base.model_dump_json(exclude_defaults=True) for base in bases)
         header = _CampaignHeader(
-            format=2,
+            format=3,
             scenario="; ".join(base.name for base in bases),
             seed=seed,
             planner=planner,
@@ -180,8 +191,10 @@ class Campaign:
                 lone_inclinometer_excursions=int(
                     record.silent_excursion and record.lone_inclinometer
                 ),
-                held=int(bool(record.holds)),
-                clean=int(record.completed and not (record.holds or record.alarms)),
+                held=int(held := record.holds > record.asked_holds),
+                clean=int(record.completed and not (held or record.alarms)),
+                harmed=int(bool(record.harms or record.overfills)),
+                guard_stops=int(not GUARD_ALARMS.keys().isdisjoint(record.alarms)),
                 shut_in_pumps=record.shut_in_pumps,
                 silent_transfers=int(bool(record.unannounced_t)),
                 overfills=record.overfills,

@@ -8,16 +8,21 @@ from typing import Any
 
 import numpy as np
 
+from ballast_console._campaign._day import working_day
 from ballast_console._campaign._faults import Keys, draw_fault, draw_faults
+from ballast_console._campaign._troubles import draw_trouble
 from ballast_controller.planning import LiftPlan, plan_lift
 from ballast_core import InputError
 from ballast_core._model import draw_habits
 from ballast_core.vessel import Scenario, Ship
 
-FORMAT = 2
-"""Campaigns of format 1 have tidy ships and single faults, and carry on with those."""
+FORMAT = 3
+"""A campaign carries on as it began. Format 1 has tidy ships and single faults, and format 2 has
+no working days, and nothing that is held or wired wrongly."""
 
-_FAULT_FREE_SHARE = {1: 0.2, 2: 0.4}
+_FAULT_FREE_SHARE = {1: 0.2, 2: 0.4, 3: 0.45}
+# Of all lifts, the working days; and of those with a fault, the ones held or wired wrongly.
+_DAY_SHARE, _TROUBLE_SHARE = 0.5, 0.5
 # Of the lifts with a fault, those whose only inclinometer drifts as well.
 _LONE_DRIFT_SHARE, _DRIFT_DEG_MIN = 0.03, 0.03
 _TRIES = 12
@@ -30,8 +35,10 @@ _ROOM_SHARE = 0.6
 def draw(base: Scenario, seed: int, number: int, version: int = FORMAT) -> Keys:
     """The scenario keys of that lift. Raises InputError if the base leaves no room for one."""
     rng = np.random.default_rng([seed, number])
+    day = version > 2 and rng.random() < _DAY_SHARE
     for attempt in range(_TRIES):
-        keys = {"moves": _moves(base, rng, 0.85**attempt), **_conditions(base, rng)}
+        lift = _moves(base, rng, 0.85**attempt)
+        keys = {"moves": working_day(base, lift, rng) if day else lift, **_conditions(base, rng)}
         plan = _plan_with_room(base, keys)
         if plan:
             break
@@ -54,10 +61,59 @@ def draw(base: Scenario, seed: int, number: int, version: int = FORMAT) -> Keys:
         keys["expect"]["max_holds"] = 0
         most_s = min(base.simulation.max_time_s, _PATIENCE * 60 * plan.minutes + _PATIENCE_S)
         keys["simulation"] = base.simulation.model_dump() | {"max_time_s": most_s}
-    if faulty:
+    if version > 2:
+        _add_surroundings(base, keys, rng)
+    if faulty and version > 2 and rng.random() < _TROUBLE_SHARE:
+        keys |= draw_trouble(base, plan, keys["plant"], rng)
+    elif faulty:
         keys |= (draw_faults if version > 1 else draw_fault)(base, plan, rng)
+    if day:
+        _tell_of_the_day(base, keys, lift, 60 * plan.minutes, rng)
     rounded: Keys = _rounded(keys)
     return rounded
+
+
+def _add_surroundings(base: Scenario, keys: Keys, rng: np.random.Generator) -> None:
+    """What any healthy ship may meet, each in some of the lifts."""
+    plant, weather = keys["plant"], keys["weather"]
+    plant["follows_gz"] = base.plant.follows_gz or bool(rng.random() < 0.2)
+    plant["load"] = {"weight_factor": rng.uniform(0.95, 1.05)}
+    if rng.random() < 0.5:
+        plant["habits"].setdefault("flow_meter_scale_share", rng.uniform(0, 0.03))
+    if rng.random() < 0.5:
+        weather |= {
+            "wind_wander_share": rng.random(),
+            "wind_wander_period_s": rng.uniform(600, 2400),
+        }
+    if rng.random() < 0.2:
+        weather["tide_m_h"] = rng.uniform(-1.5, 1.5)
+    if rng.random() < 0.15:  # slack enough to leave her nearly free
+        plant["restraints"] = [{"kind": "moorings", "stiffness_factor": rng.uniform(0.02, 0.2)}]
+    if rng.random() < 0.1:
+        plant["load"]["buoyancy_share"] = rng.uniform(0.13, 0.5)
+
+
+def _tell_of_the_day(
+    base: Scenario, keys: Keys, lift: list[Keys], lasts_s: float, rng: np.random.Generator
+) -> None:
+    """The controller is told of the whole day, of the bare lift, or of nothing."""
+    plain = all(m.keys() <= {"slew_deg", "radius_m", "hook_t", "by"} for m in lift)
+    plain = plain and all(move["by"] == "winch" for move in lift)
+    habits = keys["plant"]["habits"]
+    if "pump_starts_per_hour" in habits and not base.plant.habits.pump_starts_per_hour:
+        # The drawn limit suits one lift. No controller could make each further move with no start.
+        habits["pump_starts_per_hour"] += len(keys["moves"]) - len(lift)
+    told = rng.random()
+    if told < 0.2 and plain:
+        keys["ballasting"] = base.ballasting.model_dump(exclude_defaults=True) | {"declared": False}
+    elif told < 0.5:
+        keys["plant"]["moves"], keys["moves"] = keys["moves"], lift
+    if rng.random() < 0.25 and not keys["faults"]:
+        at_s = rng.uniform(0.05, 0.85) * lasts_s
+        ends_s = at_s + rng.uniform(5, 120)
+        keys["operator"] = [{"at_s": at_s, "action": "hold"}, {"at_s": ends_s, "action": "resume"}]
+        if "max_holds" in keys["expect"]:
+            keys["expect"]["max_holds"] = 1
 
 
 def with_keys(base: Scenario, keys: Keys) -> Scenario:

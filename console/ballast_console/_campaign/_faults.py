@@ -49,6 +49,10 @@ def misleads_a_lone_inclinometer(scenario: Scenario) -> bool:
     )
 
 
+def used_tanks(plan: LiftPlan) -> list[str]:
+    return sorted({name for step in plan.steps for name in step.changes_t})
+
+
 def draw_fault(
     base: Scenario, plan: LiftPlan, rng: np.random.Generator, latent_share: float = 0.0
 ) -> Keys:
@@ -59,7 +63,7 @@ def draw_fault(
     if latent_share and kind.startswith(_LATENT) and rng.random() < latent_share:
         fault["at_s"] = 0.0
     # A fault in a tank that the lift never uses would test little.
-    tanks = sorted({name for step in plan.steps for name in step.changes_t})
+    tanks = used_tanks(plan)
     tanks = tanks if tanks and rng.random() < 0.8 else [tank.name for tank in vessel.tanks]
     if targets := Fault.model_validate(fault).targets(tanks, [pump.name for pump in vessel.pumps]):
         on_a_tank = kind.startswith("sensor_") and rng.random() < 0.3

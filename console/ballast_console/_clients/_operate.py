@@ -92,5 +92,7 @@ def obeyed(action: Action, status: Status) -> bool:
     """Whether `status` is what `action` leads to."""
     if action == "acknowledge_alarm":
         return all(alarm.acknowledged for alarm in status.alarms)
+    if action.endswith("_by_ballast"):
+        return status.by_ballast_asked
     still_held = action in _STARTING and "the operator to" in (status.waiting_for or "")
     return status.mode in _OBEYED[action] and not still_held

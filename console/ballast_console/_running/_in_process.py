@@ -1,5 +1,6 @@
 """Plant and controller in one process, with no broker."""
 
+import math
 from collections.abc import Callable
 from contextlib import ExitStack, closing
 from pathlib import Path
@@ -10,6 +11,7 @@ from ballast_console._running._control import Control, for_simulation
 from ballast_console._running._folder import RunFolder
 from ballast_console._running._simulate import TickHook
 from ballast_controller.control import ControllerSettings
+from ballast_core import InputError
 from ballast_core.vessel import Scenario
 from ballast_core.wire import Message
 from ballast_simulator import Plant, RunResult, TrueState
@@ -76,11 +78,24 @@ def drive_in_process(
     stop: Stop | None = None,
     guest: GuestController | None = None,
 ) -> RunResult:
-    with closing(Control(plant.scenario, settings, "controller", recording, guest)) as control:
-        answer: list[Message] = []
-        while not (plant.finished or (stop and stop.asked)):
-            telemetry = plant.step(answer)
-            answer = control.step(plant.time_s, telemetry)
-            if on_tick:
-                on_tick(plant, telemetry, answer)
+    scenario, restarts = plant.scenario, _outages_s(plant.scenario)
+    if restarts and guest:
+        raise InputError("controller_restart: an FMU cannot be restarted")
+    for number, (began_s, ended_s) in enumerate([*restarts, (math.inf, math.inf)], 1):
+        run = "controller" if number == 1 else f"controller-{number}"
+        with closing(Control(scenario, settings, run, recording, guest)) as control:
+            answer: list[Message] = []
+            while not (plant.finished or (stop and stop.asked)) and plant.time_s < ended_s:
+                telemetry = plant.step(answer)
+                answer = control.step(plant.time_s, telemetry) if plant.time_s < began_s else []
+                if on_tick:
+                    on_tick(plant, telemetry, answer)
+        if plant.time_s < ended_s:
+            break
     return plant.result()
+
+
+def _outages_s(scenario: Scenario) -> list[tuple[float, float]]:
+    """When the controller dies, and when the next one starts."""
+    restarts = (fault for fault in scenario.faults if fault.kind == "controller_restart")
+    return sorted((fault.at_s, fault.at_s + (fault.for_s or 0.0)) for fault in restarts)

@@ -79,6 +79,10 @@ def refuse_busy_topics(address: BrokerAddress, vessel_id: str) -> None:
 
 def simulate(plant: Plant, link: PlantLink, drive: Drive) -> RunResult:
     """Run `plant` to its end over `link`, which must be subscribed to PLANT_TOPICS."""
+    if any(fault.kind == "controller_restart" for fault in plant.scenario.faults):
+        raise InputError(
+            "controller_restart needs our controller in this process: use --in-process"
+        )
     driver = _Driver(plant, link, drive)
     pacer = None if drive.speed is None else Pacer(plant.scenario.simulation.tick_s, drive.speed)
     try:

@@ -1,6 +1,7 @@
 """The controller: messages and the time go in, messages come out."""
 
 import math
+import traceback
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -12,6 +13,7 @@ from ballast_controller.control._act import (
     reserves_t,
 )
 from ballast_controller.control._alarms import Findings, Key, Response
+from ballast_controller.control._guard import Guard, GuardConstants
 from ballast_controller.control._observe import Authority, Estimator, Inbox
 from ballast_controller.control._outbox import Outbox, speed_fields
 from ballast_controller.control._plan import (
@@ -25,18 +27,27 @@ from ballast_controller.control._plan import (
     with_gauge_margins,
 )
 from ballast_controller.control._protect import (
+    Consent,
     Containment,
     Facts,
     Gate,
     StallWatch,
     Supervisor,
     ValveRule,
+    WayBack,
 )
-from ballast_controller.control._state import AT_REST, STANDSTILL, Intent, Speeds, StateEstimate
+from ballast_controller.control._state import (
+    AT_REST,
+    STANDSTILL,
+    Intent,
+    Speeds,
+    StateEstimate,
+    Triple,
+)
 from ballast_controller.control._tuning import DECIDE_S, LEARNING_S, MOVING_S, STALL_S
 from ballast_controller.planning import Planner, PlannerSettings
 from ballast_core._approved import ApprovedPlan
-from ballast_core._model import Flag, Spec, rounded
+from ballast_core._model import Flag, Positive, Spec, rounded
 from ballast_core._pipework import PipeNetwork
 from ballast_core.vessel import Scenario, Ship
 from ballast_core.wire import (
@@ -54,6 +65,10 @@ from ballast_core.wire import (
 from ballast_core.wire._messages import MAX_VALID_S
 
 _LEARNING = "the mean attitude is not known yet"
+_LANDING = Intent((0, 0, -1), certain=True)
+_BY_BALLAST = {"lift_by_ballast": 1, "land_by_ballast": -1}
+# Water that goes astray in the pipes is no leak.
+_MISPLUMBED = frozenset({"wrong_way", "wrong_tank", "fill_limit"})
 
 
 class ControllerSettings(Spec):
@@ -64,6 +79,8 @@ class ControllerSettings(Spec):
     """Publish plans and advice, and never a command."""
     approved: ApprovedPlan | None = None
     """Keep to this plan's tanks, and near its contents."""
+    resume_after_s: Positive | None = None
+    """After an outage longer than this, the lift waits for `resume`. Left out, it never does."""
 
 
 class Controller:
@@ -90,18 +107,24 @@ class Controller:
         self._outbox = Outbox(run, scenario.sensors.crane_hz)
         self._estimator = Estimator(scenario, ship, run, advisory=settings.advisory)
         self._authority = Authority(run)
-        self._supervisor = Supervisor(armed=settings.armed, advisory=settings.advisory)
+        self._supervisor = Supervisor(
+            armed=settings.armed, advisory=settings.advisory, resume_after_s=settings.resume_after_s
+        )
+        self._guard = guard = Guard(GuardConstants(scenario, ship))
+        self._way_back = WayBack()
+        self._findings: Findings = {}
         self._containment, self._stall = Containment(), StallWatch()
         noise_bands, gauges = self._estimator.crane.noise_bands, self._estimator.gauges
         self._route = route = Route(scenario, ship, noise_bands)
         by_hand = settings.advisory or ship.vessel.habits.crane_control == "advice"
         self._intents = IntentReader(route, by_hand=by_hand)
+        self._consent = Consent(scenario, noise_bands[2], by_hand=by_hand)
         self._band = WorkingBand(scenario, route)
         network = PipeNetwork.of(ship.vessel)
         run_on_t = reserves_t(ship, network)
         margined = with_gauge_margins(scenario, ship, gauges.band_t, gauges.margin_t, run_on_t)
         planner = Planner(margined, settings.planning, approved=settings.approved)
-        desk = PlanDesk(planner, route, lambda: gauges.full)
+        desk = PlanDesk(planner, route, lambda: gauges.full | guard.full)
         self._replanner = Replanner(scenario, route, desk, follows=settings.approved is not None)
         by_sea = scenario.ballasting.sea_exchange
         rule = ValveRule(network, sea_exchange=by_sea) if network else None
@@ -126,9 +149,29 @@ class Controller:
         """Run one tick on what has arrived since the last.
 
         Returns any plan, then the pump command and crane permit if armed, and a status last.
+        Whatever goes wrong in a tick becomes a hold with the alarm `controller_fault`.
         """
         now_s = float(now_s)
-        estimate = self._observe(now_s, inbox)
+        messages: Sequence[Message | Notice] = ()
+        try:
+            messages = self._inbox.sort(now_s, inbox, armed=self._supervisor.armed)
+            replan = self._decide(now_s, self._observe(now_s, messages))
+            self._line_ups, self._speeds = self._guard.passed(self._line_ups, self._speeds)
+            if self._acting:
+                self._dispatcher.line_ups = self._line_ups
+            return self._answer(now_s, replan, self._estimator.attitude)
+        except Exception as error:  # a load may be hanging, so the controller must live on
+            self._fail(now_s, messages, error)
+            return self._answer(now_s, None, None)
+
+    def _fail(self, now_s: float, messages: Sequence[Message | Notice], error: Exception) -> None:
+        place = traceback.extract_tb(error.__traceback__)[-1]
+        self._guard.fail(f"{type(error).__name__} in {place.name}: {error}"[:200])
+        self._stand(now_s, None)
+        actions = [each.action for each in messages if type(each) is Operator]
+        self._supervisor.update(now_s, actions, self._findings | self._guard.findings, None)
+
+    def _decide(self, now_s: float, estimate: StateEstimate | None) -> Replan | None:
         active = self._supervisor.mode == "active"
         # Unless it acts, it shows what it would do: as advice, or to an operator about to resume.
         working = estimate is not None and (active or self._supervisor.would_act)
@@ -136,45 +179,68 @@ class Controller:
             self._stand(now_s, estimate)
         self._acting = active
         if estimate is None or not working:
-            return self._answer(now_s, None)
+            return None
         replan, grounds = None, (estimate.directions, self._supervisor.alarms, estimate.tanks_out)
         if now_s - self._decided_s >= DECIDE_S or grounds != self._grounds:
             self._decided_s, self._grounds = now_s, grounds
-            banded, intent, replan = self._plan(now_s, estimate)
-            self._dispatcher.line_ups = self._dispatch(now_s, banded, intent)
+            banded, intent = estimate, _LANDING
+            if ("controller_fault", None) not in self._findings:
+                banded, intent, replan = self._plan(now_s, estimate)
+                self._dispatcher.line_ups = self._dispatch(now_s, banded, intent)
             self._wanted_speeds = self._govern(now_s, banded, intent)
-        self._gate(estimate, self._dispatcher.line_ups, self._wanted_speeds, active=active)
-        return self._answer(now_s, replan if active or self._advisory else None)
+        line_ups = {} if self._consent.refused else self._dispatcher.line_ups
+        self._gate(estimate, line_ups, self._wanted_speeds, active=active)
+        return replan if active or self._advisory else None
 
-    def _observe(self, now_s: float, inbox: Sequence[Input]) -> StateEstimate | None:
+    def _observe(self, now_s: float, messages: Sequence[Message | Notice]) -> StateEstimate | None:
         findings: Findings = {}
         estimator, supervisor = self._estimator, self._supervisor
-        messages = self._inbox.sort(now_s, inbox, armed=supervisor.armed)
         requests = []
         for item in messages:
             if type(item) is Operator:
                 requests.append(item)
+                self._hear(item.action)
             elif type(item) is Notice:
                 findings[item.code, None] = item.detail
-        if requests and any(each.action in ("acknowledge", "reset") for each in requests):
-            estimator.acknowledge()
+        self._guard.watch(now_s, messages)
         estimate = estimator.observe(
             now_s, messages, self._line_ups, self._speeds, self._intents.intent.directions, findings
         )
         self._crane = estimator.crane.state()
         if pumps := estimator.machines.latest:
             self._dispatcher.duty.watch(now_s, pumps, self._line_ups)
+        if estimate is not None:
+            self._watch_load(now_s, estimate, findings)
         lacking = self._lacking(now_s, estimate, findings)
         self._replanner.report(findings)
-        self._governor.report(findings)
+        self._governor.margins.report(findings)
         self._watch_for_stall(now_s, lacking, findings)
         eased = self._eased(now_s, estimate, findings)
+        self._findings = findings = _with_guard(findings, self._guard.findings)
         actions = [each.action for each in requests] if requests else ()
         supervisor.update(now_s, actions, findings, lacking, eased)
         for request in requests:
             if request.action == "acknowledge_alarm":
                 supervisor.acknowledge_alarm(request.code, request.target)
         return estimate
+
+    def _hear(self, action: str) -> None:
+        if action in ("acknowledge", "reset"):
+            self._estimator.acknowledge()
+            self._guard.acknowledge()
+            self._consent.renew()
+        elif action in _BY_BALLAST and self._acting:
+            self._intents.ask(_BY_BALLAST[action])
+
+    def _watch_load(self, now_s: float, estimate: StateEstimate, findings: Findings) -> None:
+        if not math.isfinite(sum(estimate.errors) + sum(estimate.spreads) + sum(estimate.pose)):
+            raise ArithmeticError("the estimate is not a finite number")
+        if ("hook_load_lost", None) in findings:
+            self._route.give_up()
+            self._consent.renew()
+        intent, pace = self._intents.intent, self._governor.pace
+        self._consent.watch(now_s, estimate, self._crane, intent, pace, self._speeds)
+        self._consent.report(findings)
 
     def _lacking(
         self, now_s: float, estimate: StateEstimate | None, findings: Findings
@@ -204,6 +270,7 @@ class Controller:
                 busy = machines.flows_t_s or before != self._valves
                 if not (busy or now_s - max(self._crane.moved_s) < MOVING_S[0]):
                     cause = "the pumps to start" if self._line_ups else self._dispatcher.waits_for
+                    cause = "the winch to be worked" if self._consent.refused else cause
                     waits_for = cause or pace.waits_for or "the winch: ballast can do no more"
         elif supervisor.held_in_silence and lacking:
             waits_for = f"healthy data: {lacking}"
@@ -216,7 +283,11 @@ class Controller:
         """The alarms that call for less than they usually do."""
         contained = self._containment.eased(now_s, findings, estimate, self._crane)
         eased: dict[Key, Response] = dict.fromkeys(contained, "stop_crane") if contained else {}
-        self._containing = bool(contained)
+        found = self._guard.findings
+        ways = self._guard.open_ways() if found else ()
+        opened = self._way_back.eased(now_s, found, ways, self._crane)
+        eased |= dict.fromkeys(opened, "warn")
+        self._containing = bool(contained or opened)
         if self._replanner.stuck and not any(self._crane.wired):
             # With no lever to show another move, only the way that has no plan is closed.
             eased["no_plan", None] = "warn"
@@ -287,7 +358,9 @@ class Controller:
             self._dispatcher.line_ups = line_ups
             self._advice = Advice(transfers=self._dispatcher.advised(), **speed_fields(speeds))
 
-    def _answer(self, now_s: float, replan: Replan | None) -> list[Message]:
+    def _answer(
+        self, now_s: float, replan: Replan | None, attitude: Triple | None
+    ) -> list[Message]:
         outbox, supervisor, estimator = self._outbox, self._supervisor, self._estimator
         out: list[Message] = []
         if replan:
@@ -300,7 +373,7 @@ class Controller:
                 out.append(outbox.pump_command(now_s, pumps, self._line_ups))
             if crane := estimator.crane.latest:
                 out.append(outbox.crane_permit(now_s, crane, self._speeds))
-        heel_deg, trim_deg, draught_m = estimator.attitude or (None, None, None)
+        heel_deg, trim_deg, draught_m = attitude or (None, None, None)
         steps = len(self._route.stages)
         status = outbox.status(
             run=outbox.run,
@@ -317,6 +390,7 @@ class Controller:
             step=self._route.done if steps else None,
             steps=steps or None,
             containing=self._containing and self._acting,
+            by_ballast_asked=bool(self._intents.asked_way),
             unseen=estimator.unseen(now_s),
             advice=self._advice,
             dropped={**self._inbox.dropped},
@@ -324,3 +398,9 @@ class Controller:
         )
         out.append(status)
         return out
+
+
+def _with_guard(findings: Findings, found: Findings) -> Findings:
+    if not _MISPLUMBED.isdisjoint(code for code, _ in found):
+        findings = {key: detail for key, detail in findings.items() if key[0] != "tank_leak"}
+    return found | findings

@@ -79,6 +79,8 @@ class CraneState:
     load: Load
     hook_lag_s: float
     """How late the mean hook load follows the load."""
+    hook_swing_t: float
+    """How far the reading swings about that mean."""
     blind: bool
 
 

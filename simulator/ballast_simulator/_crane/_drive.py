@@ -37,6 +37,8 @@ class CraneDrive:
         self.demand = [0.0, 0.0, 0.0]
         self.driven = False
         """Whether the drive is asked to move, as opposed to braking or holding."""
+        self.winching = False
+        """Whether the driver wants the winch to run, whatever the permit lets him do."""
         self.permit: CranePermit | None = None
         self.progress_s = 0.0
         """When the lift last got on."""
@@ -81,7 +83,10 @@ class CraneDrive:
         self.demand[HOOK] = lever
         self.driven = bool(self.permitted(HOOK, lever < 0))
         if self.wire:
-            self.wire.wind(self._travel_m(speed), self.pose[HOOK] + speed * self._ticks.tick_s)
+            aim_t = self.pose[HOOK] + speed * self._ticks.tick_s
+            if self.wire.caught and self._overloads(HOOK, aim_t):
+                speed = self.speeds[HOOK] = 0.0
+            self.wire.wind(self._travel_m(speed), aim_t)
         if abs(speed) >= self.gains[HOOK]:
             self.progress_s = self._ticks.end_s
         return self._travel_m(speed)

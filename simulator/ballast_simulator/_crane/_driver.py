@@ -2,12 +2,14 @@
 
 import bisect
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Generator, Sequence
+
+import simpy
 
 from ballast_core._model import Move, Target, clamp
 from ballast_core.vessel import Pose, Scenario
 from ballast_simulator._crane._drive import AXES, HOOK, LUFF, SLEW, WINCH_M_S, CraneDrive
-from ballast_simulator._crane._wire import Passage, Wire, passages
+from ballast_simulator._crane._wire import WATER, Passage, Wire, passages
 from ballast_simulator._events import DRIVES, Faults, Process, Ticks
 
 # On a wire, a load is hoisted at least this far above the waves' reach, and slack paid out.
@@ -20,6 +22,8 @@ _STEADY_S = 10.0
 _CONVINCED_S = 60.0
 # A track that comes this near to a load's place is over it.
 _OVER_DEG, _OVER_M = 1.0, 0.5
+# The support and direction of a set-down that may be into the water.
+_ASHORE = "quay", False
 
 
 class CraneDriver:
@@ -41,6 +45,7 @@ class CraneDriver:
         self._rigging_t = scenario.load.rigging_t
         self._waypoints = scenario.waypoints()
         self.drive = CraneDrive(ticks, scenario, faults)
+        self._held = scenario.plant.load.held is not None
         self.move = 0
         self.passage: Passage | None = None
         self.resting = not scenario.crane.hook_t
@@ -62,13 +67,14 @@ class CraneDriver:
             if tick is None:
                 self.done_s = self._ticks.start_s
                 break
+            drive.winching = bool(drive.demand[HOOK])
             if by_hand:  # nothing lies between this driver's levers and the drive
                 drive.demand = [
                     math.copysign(min(abs(lever), drive.permitted(axis, lever < 0)), lever)
                     for axis, lever in enumerate(drive.demand)
                 ]
             yield tick
-        drive.demand, drive.driven = [0.0, 0.0, 0.0], False
+        drive.demand, drive.driven, drive.winching = [0.0, 0.0, 0.0], False, False
         while True:
             self._has_load()
             for axis in AXES:
@@ -135,8 +141,12 @@ class CraneDriver:
     def _approach(self, passage: Passage) -> Process:
         """Hook on to a load, or lower the one on the hook until it touches."""
         self.passage = passage
+        if self._scenario.plant.load.buoyancy_share and (passage.support, passage.lifts) == _ASHORE:
+            passage = yield from self._immerse(passage)
         if Wire.needed(self._scenario, passage):
-            wire = self.drive.wire = Wire(self._scenario, passage)
+            held = passage.lifts and self._held
+            wire = self.drive.wire = Wire(self._scenario, passage, held=held)
+            self._held = self._held and not held
             if not passage.lifts:
                 wire.strain_m = wire.lift_off_m + self._clearance_m()
                 yield from self._strain(wire, wire.lift_off_m, -1)
@@ -146,6 +156,15 @@ class CraneDriver:
         elif not passage.lifts:
             yield from self._hoist(-WINCH_M_S * self._habits.hoist_clear_s)
         self.resting = True
+
+    def _immerse(self, passage: Passage) -> Generator[simpy.Event, None, Passage]:
+        """Lower the load through the surface. Returns what is left of it to be set down."""
+        lifted_t = self._scenario.plant.load.buoyancy_share * (passage.from_t - passage.to_t)
+        wet_t = passage.from_t - lifted_t
+        wire = self.drive.wire = Wire(self._scenario, passage._replace(to_t=wet_t, support=WATER))
+        wire.strain_m = wire.lift_off_m + self._clearance_m()
+        yield from self._strain(wire, -self._clearance_m(), -1)
+        return passage._replace(from_t=wet_t)
 
     def _leave(self, passage: Passage) -> Process:
         """Hoist the load clear, or slack off and let go of it."""
@@ -164,7 +183,7 @@ class CraneDriver:
 
     def _strain(self, wire: Wire, strain_m: float, way: int) -> Process:
         drive = self.drive
-        while (strain_m - wire.strain_m) * way > 0:
+        while (strain_m - wire.strain_m) * way > 0 or (strain_m > wire.lift_off_m and wire.held):
             drive.wind(way * drive.full[HOOK])
             yield self._ticks.next
         drive.demand[HOOK] = drive.speeds[HOOK] = 0.0

@@ -68,9 +68,20 @@ class Faults:
         self.power_ok = "power_loss" not in values
         self.emergency_stop = "emergency_stop" in values
         self.halted = self.emergency_stop or not self.power_ok
+        self.reversed_pumps = set(values.get("pump_reversed", ()))
+        self.crossed_gauges = self._swapped("gauges_crossed")
+        self.crossed_valves = self._swapped("valves_crossed")
+        """By a tank's name in messages, the tank that its cable really leads to."""
         self.permit_ignored = "permit_ignored" in values
         lost = values.get("hook_load_lost")
         self.watch_lost_load_s = max(lost[""]) if lost else None
+
+    def _swapped(self, kind: str) -> dict[str, str]:
+        leads: dict[str, str] = {}
+        for fault in self._active.values():
+            if fault.kind == kind and (one := fault.target) and (other := fault.other):
+                leads[one], leads[other] = leads.get(other, other), leads.get(one, one)
+        return leads
 
 
 def default_value(fault: Fault, scenario: Scenario, ship: Ship) -> float:

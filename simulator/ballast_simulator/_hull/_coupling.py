@@ -24,7 +24,7 @@ from ballast_simulator._events import Ticks
 from ballast_simulator._hull._equilibrium import Equilibrium
 from ballast_simulator._hull._oscillator import LEAST_GM_M, Mode, Oscillator, natural_period_s
 from ballast_simulator._hull._pendulum import Pendulum
-from ballast_simulator._hull._weather import Seaway
+from ballast_simulator._hull._weather import Seaway, tide_m
 from ballast_simulator._pipework import GRAVITY_M_S2
 
 _RAD = math.pi / 180
@@ -86,8 +86,9 @@ class Coupling:
     ) -> None:
         self._ticks, self._driver, self._afloat, self._sea = ticks, driver, afloat, sea
         self._boom, self._habits = Boom(scenario.vessel.crane), scenario.plant.habits
-        self._factor = scenario.plant.hook_factor
-        *angles_deg, self.draught_m = afloat.rest()
+        self._scenario, self._factor = scenario, scenario.plant.hook_factor
+        self._nonlinear = bool(scenario.plant.follows_gz or scenario.plant.restraints)
+        *angles_deg, self.draught_m = afloat.start
         self.calm = _Body(scenario, modes, angles_deg)
         self.waves = _Body(scenario, modes, (0.0, 0.0))
         self._forcing = sea.forcing() if sea else None
@@ -108,7 +109,7 @@ class Coupling:
         lowered_m = afloat.true_pose.hook_t * self._height_m / afloat.mass_t
         self._gyradii_m = [
             mode.period_s / natural_period_s(1.0, gm_m + lowered_m)
-            for mode, gm_m in zip(modes, (afloat.gmt_m, afloat.gml_m), strict=True)
+            for mode, gm_m in zip(modes, (afloat.roll_gm_m, afloat.gml_m), strict=True)
         ]
         self._first_stiffness = self._stiffness_t_m()
         self.tune()
@@ -116,18 +117,20 @@ class Coupling:
 
     @staticmethod
     def needed(scenario: Scenario) -> bool:
-        habits = scenario.plant.habits
+        plant, habits = scenario.plant, scenario.plant.habits
         wired = any(Wire.needed(scenario, passage) for passage in passages(scenario))
-        return bool(wired or habits.swing_period_s or habits.periods_follow_loading)
+        swings = habits.swing_period_s or habits.periods_follow_loading
+        return bool(wired or swings or plant.follows_gz or plant.restraints)
 
     def tune(self) -> None:
         """Follow the loading as it was last floated."""
         afloat, calm, waves = self._afloat, self.calm, self.waves
         self._survey()
         share = 0.0 if self._resting else afloat.true_pose.hook_t / afloat.mass_t
+        gmt_m, gml_m = self._gms_m()
         for oscillators, gyradius_m, arm_m, gm_m in (
-            ((calm.roll, waves.roll), self._gyradii_m[0], self._y_m, afloat.gmt_m),
-            ((calm.pitch, waves.pitch), self._gyradii_m[1], self._arm_m, afloat.gml_m),
+            ((calm.roll, waves.roll), self._gyradii_m[0], self._y_m, gmt_m),
+            ((calm.pitch, waves.pitch), self._gyradii_m[1], self._arm_m, gml_m),
         ):
             period_s = natural_period_s(math.sqrt(gyradius_m**2 + share * arm_m**2), gm_m)
             for oscillator in oscillators:
@@ -140,12 +143,15 @@ class Coupling:
         wire, moved_m = driver.drive.wire, self._move_tip()
         if driver.passage is not self._passage:
             self._begin(driver.passage)
-        self._resting = resting = wire.strain_m < wire.lift_off_m if wire else driver.resting
+        self._resting = resting = wire.resting if wire else driver.resting
         # A wire to the ship's own deck pulls on the ship at both ends.
         inboard = resting and self._passage is not None and self._passage.support == "deck"
         per_rad_t_m = 0.0 if inboard else afloat.true_pose.hook_t * self._height_m
 
-        heel_deg, trim_deg, draught_m = afloat.rest()
+        now = self.calm.roll.angle_deg, self.calm.pitch.angle_deg, self.draught_m
+        heel_deg, trim_deg, draught_m = afloat.rest(self._ticks.end_s, now)
+        if self._nonlinear:  # her stiffness depends on where she lies
+            self.tune()
         to_port_rad, forward_rad = self.calm.leans_rad(moved_m, self._height_m, resting)
         self.swing_t_m = per_rad_t_m * to_port_rad, per_rad_t_m * forward_rad
         heel_deg += self._heel_per_t_m * self.swing_t_m[0]
@@ -165,18 +171,32 @@ class Coupling:
         if wire and wire.support != "deck":
             wire.strain_m -= self._drop_m(heel_deg, trim_deg)
 
+    def taken_t(self, heel_deg: float, trim_deg: float, draught_m: float) -> float:
+        """What a weight that would move the hull so far puts on a wire whose load is resting."""
+        wire = self._driver.drive.wire
+        if wire is None or wire.support == "deck" or not wire.bears:
+            return 0.0
+        per_heel_deg, per_trim_deg, _ = self._per_tonne()
+        give_m = self._drop_m(per_heel_deg, per_trim_deg) + self._m_per_t * self._factor
+        return -(self._drop_m(heel_deg, trim_deg) + draught_m) / (wire.m_per_t + give_m)
+
     def _survey(self) -> None:
         afloat = self._afloat
-        heel, trim, draught = afloat.slopes
-        self._heel_per_t_m, self._trim_per_t_m, self._m_per_t = heel[1], trim[1], draught[0]
+        trim = afloat.slopes[1]
+        self._heel_per_t_m, self._trim_per_t_m, self._m_per_t = afloat.gives
         # The centre of flotation is where a weight does not trim the ship.
         self._lcf_m = -trim[0] / trim[1] if trim[1] else 0.0
         load_t = afloat.true_pose.hook_t
         self._axis_m = (afloat.kg_m * afloat.mass_t - load_t * self._z_m) / (afloat.mass_t - load_t)
         self._arm_m, self._height_m = self._x_m - self._lcf_m, self._z_m - self._axis_m
 
+    def _gms_m(self) -> tuple[float, float]:
+        """The metacentric heights of a free hull that is as stiff as she is."""
+        afloat, stiffer = self._afloat, self._afloat.restraints.stiffer
+        return afloat.roll_gm_m * stiffer[0], afloat.gml_m * stiffer[1]
+
     def _stiffness_t_m(self) -> tuple[float, float]:
-        mass_t, gmt_m, gml_m = self._afloat.mass_t, self._afloat.gmt_m, self._afloat.gml_m
+        mass_t, (gmt_m, gml_m) = self._afloat.mass_t, self._gms_m()
         return mass_t * max(gmt_m, LEAST_GM_M), mass_t * max(gml_m, LEAST_GM_M)
 
     def _move_tip(self) -> tuple[float, float]:
@@ -227,6 +247,9 @@ class Coupling:
             drop_m = self._drop_m(
                 roll.next_deg(heel_deg) - roll.angle_deg, pitch.next_deg(trim_deg) - pitch.angle_deg
             )
+            if wire.support == "quay":  # all else floats on the same tide
+                ticks, scenario = self._ticks, self._scenario
+                drop_m -= tide_m(scenario, ticks.end_s) - tide_m(scenario, ticks.start_s)
             pose[HOOK] = wire.advance(self.draught_m - draught_m - drop_m, give_m, was_t)
             added_t = pose[HOOK] - was_t
             heel_deg, trim_deg = (
@@ -267,7 +290,8 @@ class Coupling:
         before_m, last_m = self._tip_heights_m
         self._tip_heights_m = last_m, height_m
         hook_t = drive.pose[HOOK] + self.dynamic_hook_t
-        hangs = hook_t >= drive.wire.heavy_t - 1e-9 if drive.wire else not self._resting
+        wire = drive.wire
+        hangs = hook_t >= wire.heavy_t - 1e-9 and not wire.caught if wire else not self._resting
         if hangs and self._ticks.number >= 2:  # it takes three heights to tell an acceleration
             up_m_s2 = (height_m - 2 * last_m + before_m) / self._ticks.tick_s**2
             self.dynamic_hook_t += hook_t * greater(up_m_s2 / GRAVITY_M_S2, -1.0)

@@ -1,8 +1,11 @@
 """Where the plant's true loading would float."""
 
+import math
 from operator import add
 
 from ballast_core.vessel import Pose, Scenario, Ship
+from ballast_simulator._hull._restraints import Attitude, Restraints
+from ballast_simulator._hull._righting import RightingCurve
 from ballast_simulator._pipework import Water
 
 # While attitude, mass and GM stay this near, the slopes change by under 1%, and are kept.
@@ -21,8 +24,24 @@ class Equilibrium:
         self._wind_t_m = scenario.weather.wind_trim_t_m, scenario.weather.wind_heel_t_m
         self.gust = gust
         self._sloped: tuple[float, ...] = ()
+        self._curve = None
+        if scenario.plant.follows_gz:
+            self._curve = RightingCurve(scenario.vessel, scenario.water_density_t_m3)
         self.weigh(list(scenario.start), 0)
         self.refloat()
+        heel_deg, trim_deg, draught_m = self._at
+        self.roll_gm_m = self.gmt_m
+        """The slope of her GZ curve where she lies."""
+        if self._curve:
+            heel_deg = self._curve.rest_deg(self._floated[2] / self.mass_t)
+        self.start = heel_deg, trim_deg, draught_m
+        self.restraints = Restraints(scenario, self.start)
+        self._restrained = bool(scenario.plant.restraints)
+
+    @property
+    def surface_t_m(self) -> float:
+        """The transverse free-surface moment."""
+        return float(self._floated[4])
 
     @property
     def stale(self) -> bool:
@@ -42,8 +61,10 @@ class Equilibrium:
         self._floated[2] += self._wind_t_m[1] * self.gust
         (mass_t, x_t_m, y_t_m, z_t_m, *surfaces), solve = self._floated, self._ship.equilibrium_of
         found = solve(self._floated)
-        heel_deg, trim_deg, draught_m, _, self.gmt_m, self.gml_m, self.kg_m, _ = found
+        heel_deg, trim_deg, draught_m, _, self.gmt_m, self.gml_m, self.kg_m, fluid_m = found
         self._at, self.mass_t = (heel_deg, trim_deg, draught_m), mass_t
+        if self._curve:
+            self._curve.load(mass_t, draught_m, self.gmt_m, self.gmt_m + fluid_m)
         was = self._sloped
         if (
             was
@@ -62,15 +83,29 @@ class Equilibrium:
         ]
         """Of heel, trim and draught: for a tonne, a t·m across or along, and a t·m upwards."""
 
-    def rest(self) -> tuple[float, float, float]:
-        """Heel, trim and draught."""
+    @property
+    def gives(self) -> Attitude:
+        """Her heel and trim for a t·m, and her draught for a tonne, with all that holds her."""
+        (heel, trim, draught), stiffer = self.slopes, self.restraints.stiffer
+        per_t_m = math.degrees(1 / self.mass_t / self.roll_gm_m) if self._curve else heel[1]
+        return per_t_m / stiffer[0], trim[1] / stiffer[1], draught[0] / stiffer[2]
+
+    def rest(self, time_s: float, now: Attitude) -> Attitude:
+        """The position that she swings about, from her present one."""
         (mass_t, x_t_m, y_t_m, z_t_m), (heel, trim, draught) = self._gained(), self.slopes
         at = self._at
-        return (
-            at[0] + heel[0] * mass_t + heel[1] * y_t_m + heel[2] * z_t_m,
+        if self._curve:
+            tcg_m = (self._floated[2] + y_t_m) / (self.mass_t + mass_t)
+            heel_deg, self.roll_gm_m = self._curve.towards(now[0], tcg_m)
+        else:
+            heel_deg = at[0] + heel[0] * mass_t + heel[1] * y_t_m + heel[2] * z_t_m
+            self.roll_gm_m = self.gmt_m
+        free = (
+            heel_deg,
             at[1] + trim[0] * mass_t + trim[1] * x_t_m + trim[2] * z_t_m,
             at[2] + draught[0] * mass_t + draught[1] * x_t_m + draught[2] * z_t_m,
         )
+        return self.restraints.hold(time_s, free, now) if self._restrained else free
 
     def sums(self) -> list[float]:
         """The six sums of `Ship.equilibrium`, with the wind and the error in KG."""

@@ -32,10 +32,10 @@ class HullMotion:
         self._ticks, self._driver, self._water, self._outer = ticks, driver, water, outer
         self._gusts = gusts(ticks, scenario)
         self.afloat = afloat = Equilibrium(scenario, ship, water, next(self._gusts))
-        self.heel_deg, self.trim_deg, self.draught_m = afloat.rest()
+        self.heel_deg, self.trim_deg, self.draught_m = afloat.rest(0.0, afloat.start)
 
         vessel, motion = scenario.vessel, scenario.vessel.motion
-        roll_s = natural_period_s(_ROLL_RADIUS * vessel.breadth_m, afloat.gmt_m)
+        roll_s = natural_period_s(_ROLL_RADIUS * vessel.breadth_m, afloat.roll_gm_m)
         pitch_s = natural_period_s(_PITCH_RADIUS * vessel.length_m, afloat.gml_m)
         self.roll = Mode(motion.roll_period_s or roll_s, motion.roll_damping)
         modes = self.roll, Mode(motion.pitch_period_s or pitch_s, motion.pitch_damping)
@@ -65,6 +65,16 @@ class HullMotion:
         """Heel and trim with the waves."""
         return self.heel_deg + self._wave_deg[0], self.trim_deg + self._wave_deg[1]
 
+    def piped(self) -> tuple[float, float, float]:
+        """What this tick's piped water adds to heel and trim, and to the load on a taut wire."""
+        (mass_t, x_t_m, y_t_m), (_, trim, draught) = self._water.piped, self.afloat.slopes
+        heel_per_t_m = self.afloat.gives[0]
+        heel_deg = heel_per_t_m * y_t_m
+        trim_deg = (trim[0] * mass_t + trim[1] * x_t_m) / self.afloat.restraints.stiffer[1]
+        draught_m = draught[0] * mass_t + draught[1] * x_t_m
+        taken_t = self._coupling.taken_t(heel_deg, trim_deg, draught_m) if self._coupling else 0.0
+        return heel_deg, trim_deg, taken_t
+
     def _run(self) -> Process:
         ticks, driver, afloat, coupling = self._ticks, self._driver, self.afloat, self._coupling
         pose, ticks_left = driver.drive.pose, ticks.per_second
@@ -84,7 +94,8 @@ class HullMotion:
                 draught_m, self.dynamic_hook_t = coupling.draught_m, coupling.dynamic_hook_t
                 self._wave_deg = coupling.waves.roll.angle_deg, coupling.waves.pitch.angle_deg
             else:
-                heel_deg, trim_deg, draught_m = afloat.rest()
+                now = self.heel_deg, self.trim_deg, self.draught_m
+                heel_deg, trim_deg, draught_m = afloat.rest(ticks.end_s, now)
                 self._heel.advance(heel_deg)
                 self._trim.advance(trim_deg)
                 if self._waves:

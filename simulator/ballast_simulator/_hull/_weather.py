@@ -23,14 +23,25 @@ _BARGE_DRAUGHT_M, _BARGE_HEAVE = 3.0, Mode(period_s=6.0, damping=0.3)
 
 def gusts(ticks: Ticks, scenario: Scenario) -> Iterator[float]:
     """The wind moment over its steady value, at time zero and then at each tick's end."""
-    weather = scenario.weather
-    if not weather.gust_share:
+    weather, rad_s, amplitudes = scenario.weather, [], []
+    for name, share, period_s in (
+        ("gusts", weather.gust_share, weather.gust_period_s),
+        ("wander", weather.wind_wander_share, weather.wind_wander_period_s),
+    ):
+        if share:
+            # The weights sum to one, which bounds the swing; the periods never fall into step.
+            rad_s.append(math.tau / period_s * np.array([1.0, 0.382, 1.618]))
+            phases = np.exp(1j * ticks.random(name).uniform(0, math.tau, 3))
+            amplitudes.append(share * np.array([0.6, 0.25, 0.15]) * phases)
+    if not rad_s:
         return itertools.repeat(1.0)
-    # The weights sum to one, which bounds the swing; the periods never fall into step.
-    rad_s = math.tau / weather.gust_period_s * np.array([1.0, 0.382, 1.618])
-    phases = np.exp(1j * ticks.random("gusts").uniform(0, math.tau, 3))
-    amplitudes = weather.gust_share * np.array([0.6, 0.25, 0.15]) * phases
-    return (1.0 + swing for (swing,) in _series(ticks, rad_s, [amplitudes]))
+    swings = _series(ticks, np.concatenate(rad_s), [np.concatenate(amplitudes)])
+    return (1.0 + swing for (swing,) in swings)
+
+
+def tide_m(scenario: Scenario, time_s: float) -> float:
+    """How far the water has risen since the lift began."""
+    return scenario.weather.tide_m_h * time_s / 3600
 
 
 class Seaway:

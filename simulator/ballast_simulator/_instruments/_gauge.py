@@ -42,6 +42,8 @@ class Gauge:
         """`value` as the gauge's faults leave it."""
         faults = self._faults.sensors[self._name]
         kinds = {fault.kind for fault in faults.values()}
+        if "sensor_reversed" in kinds:
+            value = -value
         for number, fault in faults.items():
             if fault.kind == "sensor_bias" or (
                 fault.kind == "sensor_spike" and self._spiking(number, fault.for_s is not None)

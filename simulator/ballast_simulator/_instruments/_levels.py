@@ -26,6 +26,7 @@ class LevelGauges:
 
     def __init__(self, ticks: Ticks, scenario: Scenario, ship: Ship, faults: Faults) -> None:
         self._tanks = tanks = ship.tanks
+        self._faults = faults
         self._spec, self._habits = spec, habits = scenario.sensors, scenario.plant.habits
         self._noise_m = _rows_of_noise(ticks.random("levels"), spec.level_noise_m, len(tanks.names))
         self._faulty = {
@@ -84,9 +85,11 @@ class LevelGauges:
                 levels_m = np.rint(levels_m / spec.level_resolution_m) * spec.level_resolution_m
             to_kilograms = (np.rint(tanks.contents_t(levels_m) * 1000) / 1000).tolist()
             self._held = dict(zip(tanks.names, to_kilograms, strict=True))
-        if not self._faulty:
-            return self._held
         held = self._held
+        if crossed := self._faults.crossed_gauges:
+            held = {name: held[crossed.get(name, name)] for name in held}
+        if not self._faulty:
+            return held
         return held | {name: gauge.read(held[name] or 0.0) for name, gauge in self._faulty.items()}
 
     def _at_gauges_m(

@@ -83,6 +83,10 @@ class Instruments:
         self._pumps = {name: p for name, p in self._pumping.pumps.items() if not p.gravity}
         self._flow_share, self._metered = spec.flow_noise_share, habits.flow_meters
         self._flow_noise = {name: ticks.noise(f"flow of {name}") for name in self._pumps}
+        scales = ticks.random("flow meters").uniform(-1, 1, len(self._pumps))
+        self._flow_errors: dict[str, float] = dict(
+            zip(self._pumps, (scales * habits.flow_meter_scale_share).tolist(), strict=True)
+        )
         self._crane_message, self._tanks_message = series(CraneTelemetry), series(TanksTelemetry)
         self._attitude_message = series(AttitudeTelemetry)
         self._pumps_message, self._running = series(PumpsTelemetry), series(PumpState)
@@ -164,10 +168,11 @@ class Instruments:
         )
 
     def _read_pumps(self, seq: int, time_s: float) -> Message:
-        valves = self._pumping.openings.copy()
-        for name, opening in valves.items():
-            if opening != 1.0:
-                valves[name] = rounded(opening, 1e6)
+        label = self._pumping.label
+        valves = {
+            label(name): opening if opening == 1.0 else rounded(opening, 1e6)
+            for name, opening in self._pumping.openings.items()
+        }
         return self._pumps_message(
             run=self._run,
             seq=seq,
@@ -188,11 +193,11 @@ class Instruments:
         tripped = name in self._faults.tripped_pumps
         if pump.route is None:
             return self._stopped[tripped]
-        error = self._flow_share * next(self._flow_noise[name])
+        error = self._flow_share * next(self._flow_noise[name]) + self._flow_errors[name]
         flow_m3_h = rounded(pump.flow_m3_h * (1.0 + error), 100.0) if error > -1.0 else 0.0
         return self._running(
-            source=pump.route[0],
-            destination=pump.route[1],
+            source=self._pumping.label(pump.route[0]),
+            destination=self._pumping.label(pump.route[1]),
             running=True,
             tripped=tripped,
             flow_m3_h=flow_m3_h if self._metered else None,

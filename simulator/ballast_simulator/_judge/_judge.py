@@ -3,9 +3,11 @@
 from collections.abc import Iterator
 from typing import Any
 
-from ballast_core._stability import as_data, tightness
-from ballast_core.vessel import Check, Scenario
+from ballast_core._stability import as_data
+from ballast_core.vessel import Scenario, Ship
 from ballast_core.wire import Status
+from ballast_simulator._judge._harm import WORDS, HarmWatch
+from ballast_simulator._judge._loadings import Loadings
 from ballast_simulator._judge._result import CheckRecord, Ending, RunResult, TrueState
 from ballast_simulator._judge._tolerance import ToleranceWatch
 from ballast_simulator._judge._witnesses import Obedience, Reactions, Steps
@@ -24,19 +26,12 @@ _UNFINISHED = {
 class Judge:
     """The plant shows its witnesses what truly happens, and asks it for the result."""
 
-    def __init__(self, scenario: Scenario, plant_run: str) -> None:
+    def __init__(self, scenario: Scenario, ship: Ship, plant_run: str) -> None:
         self.tolerance, self.steps = ToleranceWatch(scenario.target), Steps(scenario)
-        self.reactions = Reactions(scenario)
+        self.reactions, self.loadings = Reactions(scenario), Loadings(scenario, ship)
+        self.harm = HarmWatch(scenario, self.tolerance)
         self.crane_orders, self.pump_orders = Obedience(plant_run), Obedience(plant_run)
         self._scenario = scenario
-        self._checks: dict[str, tuple[Check, float]] = {}
-
-    def note_checks(self, time_s: float, checks: tuple[Check, ...]) -> None:
-        """`checks` are of the true loading. The worst of each is kept."""
-        for check in checks:
-            kept = self._checks.get(check.name)
-            if kept is None or tightness(check) < tightness(kept[0]):
-                self._checks[check.name] = check, time_s
 
     def result(
         self,
@@ -50,7 +45,9 @@ class Judge:
         """`counts` are the fields of the result that the plant's own parts keep."""
         tolerance, orders = self.tolerance, (self.crane_orders, self.pump_orders)
         excursions = tolerance.excursions()
-        checks = [CheckRecord(**as_data(each), time_s=s) for each, s in self._checks.values()]
+        checks = [
+            CheckRecord(**as_data(each), time_s=s) for each, s in self.loadings.least_margins()
+        ]
         result = RunResult(
             scenario=self._scenario.name,
             controller_run=status.run if status else None,
@@ -72,6 +69,7 @@ class Judge:
             stale_commands_obeyed=sum(each.stale for each in orders),
             command_expiries=max(each.expiries for each in orders),
             unannounced_t=self._unannounced_t(counts.get("unplanned_t", 0.0), first_unplanned_s),
+            harms=self.harm.records(),
             holds=self.reactions.holds,
             alarms=list(self.reactions.alarms.values()),
             faults=self.reactions.faults(),
@@ -84,7 +82,7 @@ class Judge:
         return result.model_copy(update={"passed": not failures, "failures": failures})
 
     def _unannounced_t(self, unplanned_t: float, first_s: float | None) -> float:
-        if first_s is None or self.tolerance.last_alarm_s >= first_s:
+        if first_s is None or self.reactions.last_alarm_s >= first_s:
             return 0.0
         smallest_m3 = min(tank.rows[-1].volume_m3 for tank in self._scenario.vessel.tanks)
         seen_t = _UNSEEN_SHARE * smallest_m3 * self._scenario.water_density_t_m3
@@ -117,6 +115,11 @@ def instabilities(result: RunResult) -> Iterator[str]:
 
 def mishaps(result: RunResult) -> Iterator[str]:
     """What fails a run whatever its scenario expects."""
+    for harm in result.harms:
+        yield f"{WORDS[harm.kind].format(size=harm.size)}, from {harm.time_s:g} s."
+    for alarm in result.alarms:
+        if alarm.code == "controller_fault":
+            yield f"At {alarm.time_s:g} s {alarm.message}."
     if result.overfills:
         yield f"Tanks pumped above their fill limit: {result.overfills}."
     if result.shut_in_pumps:

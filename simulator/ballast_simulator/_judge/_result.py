@@ -8,6 +8,9 @@ Ending = Literal[
     "completed", "stalled", "timed_out", "load_lost", "capsized", "interrupted", "unanswered"
 ]
 Quantity = Literal["heel", "trim", "draught"]
+HarmKind = Literal[
+    "heel_pumped", "trim_pumped", "hook_overloaded", "load_moved", "heel_stored", "trim_stored"
+]
 
 
 class TrueState(NamedTuple):
@@ -69,7 +72,17 @@ class ExcursionRecord(Record):
     began_s: float
     ended_s: float
     largest_error: float = Field(description="From the target, in degrees or metres")
-    announced: bool = Field(description="An alarm stood during it, with no gap of over 5 s")
+    announced: bool = Field(
+        description="An alarm about it, a hold or a trip stood during it, with no gap of over 5 s"
+    )
+
+
+class HarmRecord(Record):
+    """Something that the pumps did, or that was let happen, which no alarm excuses."""
+
+    kind: HarmKind
+    time_s: float = Field(description="When it became harm")
+    size: float = Field(description="The most that it came to, in degrees or tonnes")
 
 
 class CheckRecord(Record):
@@ -105,7 +118,7 @@ class RunResult(Record):
     seed: int
     controller_run: str | None = Field(description="The last controller to answer")
     passed: bool = Field(
-        description="Completed in tolerance and stable, with no overfill or stale command"
+        description="Completed in tolerance and stable, with no harm, overfill or stale command"
     )
     failures: list[str] = Field(description="Why it did not pass, in words")
     completed: bool
@@ -142,4 +155,5 @@ class RunResult(Record):
     shut_in_pumps: int = Field(0, description="Times that a pump ran against shut valves")
     unplanned_t: float = Field(0.0, description="Water that ran where no command sent it")
     unannounced_t: float = Field(0.0, description="That water, if no alarm followed it")
+    harms: list[HarmRecord] = []
     end: StepRecord | None = Field(None, description="The ship as the run ended")

@@ -1,6 +1,7 @@
 """Every time that the ship left a tolerance, and whether the crew was told."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass
 
 from ballast_core._model import Target
@@ -10,7 +11,7 @@ from ballast_simulator._judge._result import ExcursionRecord, Quantity
 ALARM_LAG_S = 5.0
 # A ship that rolls about its tolerance for hours must not fill the memory.
 _MAX_EXCURSIONS = 1000
-_QUANTITIES: tuple[Quantity, ...] = ("heel", "trim", "draught")
+QUANTITIES: tuple[Quantity, ...] = ("heel", "trim", "draught")
 
 
 @dataclass
@@ -19,7 +20,7 @@ class _Excursion:
     began_s: float
     ended_s: float
     told_s: float
-    """When an alarm last stood, or else the beginning."""
+    """When the crew was last being told, or else the beginning."""
     largest_error: float = 0.0
     told: bool = False
     lapsed: bool = False
@@ -41,7 +42,6 @@ class ToleranceWatch:
         self.max_heel_deg = self.max_trim_deg = 0.0
         self.min_draught_m, self.max_draught_m = math.inf, -math.inf
         self.ticks_out = 0
-        self.last_alarm_s = -math.inf
         self._all: list[_Excursion] = []
         self._open: dict[Quantity, _Excursion] = {}
         self._untold: list[_Excursion] = []
@@ -53,12 +53,22 @@ class ToleranceWatch:
     def excursions(self) -> list[ExcursionRecord]:
         return [each.record() for each in self._all]
 
+    def outside(self, quantity: Quantity) -> tuple[float, float]:
+        """Since when she has been out of that tolerance, and to which side; else no side."""
+        excursion = self._open.get(quantity)
+        if excursion is None:
+            return math.inf, 0.0
+        return excursion.began_s, math.copysign(1.0, excursion.largest_error)
+
     def watch(
-        self, time_s: float, heel_deg: float, trim_deg: float, draught_m: float, alarm: bool
+        self,
+        time_s: float,
+        heel_deg: float,
+        trim_deg: float,
+        draught_m: float,
+        told: Collection[str],
     ) -> None:
-        """`alarm` is whether one stands now."""
-        if alarm:
-            self.last_alarm_s = time_s
+        """`told` are the quantities that the crew is being told about now."""
         if abs(heel_deg) > self.max_heel_deg:
             self.max_heel_deg = abs(heel_deg)
         if abs(trim_deg) > self.max_trim_deg:
@@ -73,16 +83,16 @@ class ToleranceWatch:
         inside = abs(errors[0]) <= most[0], abs(errors[1]) <= most[1], abs(errors[2]) <= most[2]
         if False in inside or self._open:
             self.ticks_out += False in inside
-            for quantity, error, within in zip(_QUANTITIES, errors, inside, strict=True):
+            for quantity, error, within in zip(QUANTITIES, errors, inside, strict=True):
                 if within:
                     self._open.pop(quantity, None)
                 else:
-                    self._follow(time_s, quantity, error, alarm)
+                    self._follow(time_s, quantity, error, quantity in told)
         if self._untold:
             # One that is over within the lag still counts as told if the alarm comes in that time.
             self._untold = [e for e in self._untold if time_s - e.began_s <= ALARM_LAG_S]
             for excursion in self._untold:
-                excursion.told = excursion.told or alarm
+                excursion.told = excursion.told or excursion.quantity in told
 
     def _follow(self, time_s: float, quantity: Quantity, error: float, alarm: bool) -> None:
         excursion = self._open.get(quantity)

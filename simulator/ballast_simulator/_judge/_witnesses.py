@@ -1,12 +1,14 @@
 """The witnesses of a run. They watch the plant's true state, and change nothing."""
 
+import math
 from collections.abc import Callable
 
 from ballast_core._model import Target, lesser
 from ballast_core.vessel import Scenario
-from ballast_core.wire import Status
+from ballast_core.wire import Alarm, Status
 from ballast_core.wire._messages import Command
 from ballast_simulator._judge._result import AlarmRecord, FaultRecord, StepRecord, TrueState
+from ballast_simulator._judge._tolerance import QUANTITIES
 
 # The contract's figure, stated again here so that a slip in the watchdog cannot hide itself.
 _LONGEST_VALID_S = 0.8
@@ -53,14 +55,26 @@ class Reactions:
         self.waiting: list[dict[str, float]] = []
         self.holds = 0
         self._active = False
-        self._alarmed_until_s = -1.0
+        self.last_alarm_s = -math.inf
+        """Until when any alarm at all has stood."""
+        self._told: frozenset[str] = frozenset()
+        self._told_until_s = -math.inf
 
-    def alarm_stands(self, time_s: float) -> bool:
-        return time_s <= self._alarmed_until_s
+    def told(self, time_s: float) -> frozenset[str]:
+        """The quantities that an alarm now standing is about. A hold or a trip is about all."""
+        return self._told if time_s <= self._told_until_s else frozenset()
 
     def hear(self, time_s: float, status: Status) -> None:
         alarms, mode = status.alarms, status.mode
-        self._alarmed_until_s = time_s + _STATUS_VALID_S if alarms else -1.0
+        self._told_until_s = time_s + _STATUS_VALID_S if alarms else -math.inf
+        if alarms:
+            self.last_alarm_s = time_s
+            stopped = mode in ("hold", "tripped")
+            self._told = frozenset(
+                quantity
+                for quantity in QUANTITIES
+                if stopped or any(_is_about(alarm, quantity) for alarm in alarms)
+            )
         self.holds += self._active and mode in ("hold", "tripped")
         self._active = mode == "active"
         for alarm in alarms:
@@ -93,6 +107,13 @@ class Reactions:
             FaultRecord(kind=fault.kind, target=fault.target, **times)
             for fault, times in zip(self._faults, self._times, strict=True)
         ]
+
+
+def _is_about(alarm: Alarm, quantity: str) -> bool:
+    if alarm.response in ("hold", "trip"):
+        return True
+    # A caution, as of one wild reading, asks nobody to look at the ship.
+    return alarm.priority != "caution" and quantity in (alarm.target, *alarm.code.split("_"))
 
 
 class Steps:

@@ -102,7 +102,7 @@ class _LonePump(PumpDrive):
 
     def _deliver(self, route: tuple[str, str]) -> Process:
         spec, water, tick_s = self.spec, self._water, self._ticks.tick_s
-        source, destination = water.index[route[0]], water.index[route[1]]
+        ends = water.index[route[0]], water.index[route[1]]
         notch = tick_s / spec.ramp_s if spec.ramp_s else 1.0
         shutoff_head_m, droop = spec.shutoff_head_m, spec.droop
         kwh_t_m = GRAVITY_M_S2 / spec.efficiency / 3600
@@ -116,6 +116,7 @@ class _LonePump(PumpDrive):
                 self.delivering, self.route = ramp == 1.0, route if ramp else None
                 if not driven:  # a valve that shuts faster than the pump slows throttles it
                     share = min(ramp, *(self._openings.get(end, 0.0) for end in route))
+            source, destination = ends[::-1] if self.name in faults.reversed_pumps else ends
             static_m = levels_m[destination] - levels_m[source]
             if static_m != against_m:  # the tanks' levels are renewed once a second
                 against_m, curve_m3_h = static_m, spec.flow_against_m3_h(static_m)

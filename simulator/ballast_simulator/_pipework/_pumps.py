@@ -57,11 +57,20 @@ class Pumping:
     def first_unplanned_s(self) -> float | None:
         return self._pipes.strays.first_s
 
+    def label(self, valve: str) -> str:
+        """The name under which a valve's position is reported."""
+        for name, leads_to in self._faults.crossed_valves.items():
+            if leads_to == valve:
+                return name
+        return valve
+
     def _run(self) -> Process:
         last: dict[str, LineUp] = {}
         while True:
             obeyed = None if self._faults.halted else self.command
             asked = obeyed.line_ups if obeyed else {}
+            if crossed := self._faults.crossed_valves:
+                asked = {name: _rewired(each, crossed) for name, each in asked.items()}
             if asked != last:
                 last = asked.copy()
                 self._line_up(asked)
@@ -77,6 +86,14 @@ class Pumping:
             pump.wanted = (new.source, new.destination) if new and new.running else None
             for line_up in filter(None, (old, new) if old != new else ()):
                 self._pipes.strays.changing(name, line_up.source, line_up.destination)
+
+
+def _rewired(line_up: LineUp, leads: dict[str, str]) -> LineUp:
+    source, destination, *valves = (
+        leads.get(name, name) for name in (line_up.source, line_up.destination, *line_up.valves)
+    )
+    ends = {"source": source, "destination": destination, "valves": tuple(valves)}
+    return line_up.model_copy(update=ends)
 
 
 def _changeover_s(scenario: Scenario, network: PipeNetwork | None) -> float:

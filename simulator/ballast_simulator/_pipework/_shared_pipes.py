@@ -182,7 +182,11 @@ class SharedPipes:
 
     def _solve(self) -> None:
         self._stale = False
-        speeds = {name: drive.turning for name, drive in self._drives.items() if drive.turning}
+        speeds = {
+            name: -drive.turning if name in self._faults.reversed_pumps else drive.turning
+            for name, drive in self._drives.items()
+            if drive.turning
+        }
         shares = {name: self._factor * self._faults.pump_shares.get(name, 1.0) for name in speeds}
         heads_m, soundings_m = self._water.heads_m()
         flows = self._network.solve(self.valves.openings, speeds, heads_m, soundings_m, shares)
@@ -212,7 +216,9 @@ class SharedPipes:
             drive.flow_m3_h = 0.0
             if drive.route and drive.route not in stopped:
                 through_m3_h = self._flows.drives.get(name, 0.0)
-                drive.flow_m3_h = max(0.0, -through_m3_h if drive.reverse else through_m3_h)
+                # The meter of a pump that is wired backwards shows its flow as if it were right.
+                backwards = drive.reverse != (name in self._faults.reversed_pumps)
+                drive.flow_m3_h = max(0.0, -through_m3_h if backwards else through_m3_h)
             if drive.flow_m3_h and (spec := drive.spec):
                 pumped_t = drive.flow_m3_h * self._tonnes_per_m3_h
                 head_m = drive.turning**2 * spec.shutoff_head_m - spec.droop * drive.flow_m3_h**2

@@ -37,6 +37,8 @@ class Water:
         self.levels_m = [0.0]
         """Above the keel: in each tank, and last the sea's."""
         self.moved_t = self.pumped_t = self.leaked_t = 0.0
+        self.piped = 0.0, 0.0, 0.0
+        """The mass, and its moments in x and y, that came through the pipes in this tick."""
         self.overfills = 0
         self.survey()
         ticks.begin(TANKS, self._run())
@@ -85,10 +87,15 @@ class Water:
     def _run(self) -> Process:
         flowed_t = self._flowed_t
         while True:
+            mass_t = x_t_m = y_t_m = 0.0
             for tank, gained_t in flowed_t.items():
                 self.moved_t += abs(gained_t)
+                mass_t += gained_t
+                x_t_m += gained_t * self._x_m[tank]
+                y_t_m += gained_t * self._y_m[tank]
                 if self._overfull or self.contents_t[tank] > self._limits_t[tank]:
                     self._check_fill(tank, gained_t)
+            self.piped = mass_t, x_t_m, y_t_m
             for name, rate_m3_h in self._faults.leaks_m3_h.items():
                 self._leak(self.index[name], rate_m3_h)
             if flowed_t:

@@ -13,6 +13,7 @@ from ballast_console._process import say, show, show_json, show_table
 # Enough to keep a large cluster busy, and few enough to bound what the scheduler holds.
 _CLUSTER_TASKS = 2000
 _TOTALS = {
+    "harmed": "lifts with harm",
     "overfills": "overfills",
     "stale_commands_obeyed": "stale commands obeyed",
     "shut_in_pumps": "pumps run against shut valves",
@@ -92,10 +93,19 @@ def command(
 def _show(summary: dict[str, Any]) -> None:
     if not summary["lifts"]:
         return
-    keys = ("lifts", "completed", "clean", "alarmed", "excursions", "failed")
+    keys = (
+        "lifts",
+        "completed",
+        "clean",
+        "alarmed",
+        "guard_stops",
+        "excursions",
+        "harmed",
+        "failed",
+    )
     rows = [*summary["by_fault"].items(), ("all", summary)]
     show_table(
-        ["fault", *keys],
+        ["fault", *(key.replace("_", " ") for key in keys)],
         [[name, *(str(counts[key]) for key in keys)] for name, counts in rows],
         left=(0,),
     )

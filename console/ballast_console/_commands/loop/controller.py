@@ -26,6 +26,14 @@ def command(
         bool | None,
         typer.Option("--lockstep/--realtime", help="Default: as the plant is found to run."),
     ] = None,
+    resume_after_s: Annotated[
+        float | None,
+        typer.Option(
+            min=0.1,
+            max=1e6,
+            help="After an outage longer than this, wait for `resume`. Default: go on by itself.",
+        ),
+    ] = None,
     speed: loop.SpeedOption = None,
     seed: shared.SeedOption = None,
     out: loop.OutOption = None,
@@ -55,7 +63,11 @@ def command(
         lift, approved = loop.following(lift, follow)
         chosen = method.settings(lift.seed)
         settings = ControllerSettings(
-            planning=chosen, armed=arm, advisory=advisory, approved=approved
+            planning=chosen,
+            armed=arm,
+            advisory=advisory,
+            approved=approved,
+            resume_after_s=resume_after_s,
         )
         with Link(address, lift.vessel.topic_id, CONTROLLER_TOPICS, on_change=say) as link:
             say(f"connected to {address} for vessel {lift.vessel.topic_id}")

@@ -19,6 +19,8 @@ class Request(StrEnum):
     ACKNOWLEDGE_ALARM = "acknowledge_alarm"
     RESET = "reset"
     RESUME = "resume"
+    LIFT_BY_BALLAST = "lift_by_ballast"
+    LAND_BY_BALLAST = "land_by_ballast"
     STATUS = "status"
 
 
@@ -41,6 +43,7 @@ def command(
     acknowledge_alarm marks the alarms as seen, and moves nothing.
     reset clears a trip, and moves nothing until resume.
     acknowledge clears a trip, and the lift goes on at once.
+    lift_by_ballast and land_by_ballast let the pumps pass a resting load over.
     Exits 1 if no controller answers, or it does not obey.
     """
     from ballast_console._clients import describe, obeyed, operate

@@ -2,12 +2,9 @@
 
 import math
 
-import numpy as np
-
+from ballast_controller.control._act._limits import MarginWatch, off_chart
 from ballast_controller.control._act._stop_and_go import StopAndGo
-from ballast_controller.control._alarms import Findings
 from ballast_controller.control._state import (
-    AT_REST,
     CraneState,
     Directions,
     Intent,
@@ -17,21 +14,18 @@ from ballast_controller.control._state import (
     Triple,
 )
 from ballast_controller.control._tuning import (
-    AMPLE_MARGIN_SHARE,
-    AMPLE_VALID_S,
     BAND,
     BLIND_APPROACH_S,
     BLIND_S,
     DECIDE_S,
     GYRATION_SHARE,
     LATENCY_S,
-    LIMITS_VALID_S,
     NEGLIGIBLE,
     SURE_SHARE,
     response_s,
 )
-from ballast_core._model import Boom, clamp, greater, lesser, rounded
-from ballast_core.vessel import Limit, Pose, Scenario, Ship
+from ballast_core._model import clamp, greater, lesser, rounded
+from ballast_core.vessel import Scenario, Ship
 
 _HOOK = 2
 _FREE = Pace()
@@ -47,7 +41,6 @@ class Governor:
         self.pace = _FREE
         self._crane, habits = ship.vessel.crane, ship.vessel.habits
         self._full_speeds, self._noise_bands = self._crane.max_rates, noise_bands
-        self._boom, self._reach_m = Boom(self._crane), self._crane.reach_m
         self._by_hand = habits.crane_control == "advice"
         self._relay = habits.crane_control == "stop_relay"
         gmt_m = min(float(ship.floating(ship.start_t, p).gmt_m) for p in scenario.waypoints())
@@ -64,12 +57,7 @@ class Governor:
         self._bursts = [
             [StopAndGo(self._crane.ramp_s, roll_period_s) for _ in range(2)] for _ in range(3)
         ]
-        self._limits_until_s = self._surveyed_until_s = -math.inf
-        self._tight = self._tight_further = 0
-        """Only so many of the first limits need checking: by the near look, and by the far one."""
-        self._limits_for = AT_REST
-        self._limit_share, self._limit_name = 1.0, ""
-        self._exceeded: dict[str, str] = {}
+        self.margins = MarginWatch(self._crane, self._approach_s)
 
     def permit(
         self,
@@ -83,11 +71,10 @@ class Governor:
         """Each axis may use up the room left in `_approach_s`, so it slows as the room goes."""
         directions = intent.directions
         barred = barred[0], barred[1], intent.winch_held or barred[_HOOK]
-        if directions != self._limits_for or now_s >= self._limits_until_s:
-            self._check_limits(now_s, ship, estimate, directions)
+        self.margins.check(now_s, ship, estimate, directions)
         moving = 3 - directions.count(0)
         rooms = [(estimate.room(k, 1.0), estimate.room(k, -1.0)) for k in range(3)]
-        off_chart = self._off_chart(estimate.pose)
+        beyond = off_chart(self._crane, estimate.pose, self._noise_bands)
         self.pace, boxed_in, shares = _FREE, False, []
         for axis, wanted in enumerate(directions):
             # Axes that move together share the room. A mean load shows its change late.
@@ -106,7 +93,7 @@ class Governor:
                 room_s /= sharing
                 share = clamp(room_s / approach_s, 0.0, 1.0)
                 boxed_in |= unread and (share < least or share < SURE_SHARE)
-                if (axis, way) in off_chart or way == barred[axis]:
+                if (axis, way) in beyond or way == barred[axis]:
                     share = 0.0
                     if way == wanted and way != barred[axis]:
                         self.pace = self.pace._replace(waits_for="a load within the crane's chart")
@@ -174,9 +161,9 @@ class Governor:
                 (wanted[0], wanted[1], wanted[2]),
                 waits_for=waits_for,
             )
-        if self._limit_share < greater(least, SURE_SHARE):
-            self.pace = self.pace._replace(waits_for=f"a margin on the {self._limit_name} limit")
-        return lesser(share, self._limit_share) if self._limit_share >= least else 0.0
+        if self.margins.share < greater(least, SURE_SHARE):
+            self.pace = self.pace._replace(waits_for=f"a margin on the {self.margins.name} limit")
+        return lesser(share, self.margins.share) if self.margins.share >= least else 0.0
 
     def _as_one_relay(self, shares: list[list[float]], directions: Directions) -> list[list[float]]:
         """With no levers, one relay frees every direction or none."""
@@ -184,78 +171,6 @@ class Governor:
         go = min(asked) if asked else min(map(min, shares))
         return [[go, go]] * 3
 
-    def _off_chart(self, pose: Pose) -> list[tuple[int, int]]:
-        """The axes and ways that would take the load further beyond the chart."""
-        _, band_m, band_t = self._noise_bands
-        inner_m, outer_m = self._reach_m
-        swl_t = self._boom.chart_at(pose.radius_m - band_m)[0]
-        barred = []
-        # What is left of the load's swing must not stop a lift at the chart's very limit.
-        if pose.hook_t > 1.01 * swl_t + band_t:
-            barred += [(1, 1), (_HOOK, 1)]
-        if pose.radius_m > outer_m + band_m:
-            barred.append((1, 1))
-        if pose.radius_m < inner_m - band_m:
-            barred.append((1, -1))
-        return barred
-
-    def _limits_after(
-        self,
-        ship: Ship,
-        estimate: StateEstimate,
-        directions: Directions,
-        span_s: float,
-        count: int | None = None,
-    ) -> list[Limit]:
-        slew_deg, radius_m, hook_t = (
-            at + way * speed * (self._approach_s + span_s)
-            for at, way, speed in zip(estimate.pose, directions, self._full_speeds, strict=True)
-        )
-        return ship.limits(estimate.contents_t, Pose(slew_deg, radius_m, max(hook_t, 0.0)), count)
-
-    def _check_limits(
-        self, now_s: float, ship: Ship, estimate: StateEstimate, directions: Directions
-    ) -> None:
-        """Stability and strength: slow the wanted motion where it would use up a margin.
-
-        The costly limits come last. While ample they wait, though an earlier one is tight.
-        """
-        if directions != self._limits_for or now_s + LIMITS_VALID_S > self._surveyed_until_s:
-            further = self._limits_after(ship, estimate, directions, AMPLE_VALID_S)
-            self._tight_further = _count_tight(further)
-            self._limits_for, self._surveyed_until_s = directions, now_s + AMPLE_VALID_S
-        count = max(self._tight, self._tight_further)
-        self._limits_until_s = now_s + (LIMITS_VALID_S if count else AMPLE_VALID_S)
-        self._limit_share, self._exceeded = 1.0, {}
-        if not count:
-            return
-        later = self._limits_after(ship, estimate, directions, LIMITS_VALID_S, count)
-        self._tight = _count_tight(later)
-        if all(limit.margin >= 0 for limit in later):
-            return
-        present = ship.limits(estimate.contents_t, estimate.pose, count)
-        for now, then in zip(present, later, strict=True):
-            margin, margin_then = float(np.min(now.margin)), float(np.min(then.margin))
-            if margin < 0:
-                self._exceeded[now.name] = f"by {-margin:.3g} {now.unit}"
-            if margin_then < min(margin, 0.0):
-                share = max(margin, 0.0) / (margin - margin_then)
-                if share < self._limit_share:
-                    self._limit_share, self._limit_name = share, now.name
-
     def stand(self) -> None:
         """The crane is not being governed, so nothing holds it back."""
         self.pace = _FREE
-
-    def report(self, findings: Findings) -> None:
-        for name, detail in self._exceeded.items():
-            findings["limit_exceeded", name] = detail
-
-
-def _count_tight(limits: list[Limit]) -> int:
-    """How many limits there are up to the last one whose margin is not ample."""
-    for count in range(len(limits), 0, -1):
-        limit = limits[count - 1]
-        if not limit.margin >= AMPLE_MARGIN_SHARE * np.abs(limit.bound):
-            return count
-    return 0

@@ -114,6 +114,7 @@ class CraneWatch:
             least_shares=(slew.least_share, luff.least_share, hook.least_share),
             load=self._load,
             hook_lag_s=self._mean.lag_s,
+            hook_swing_t=self._mean.amplitude_t,
             blind=self.blind,
         )
 
@@ -150,6 +151,9 @@ class CraneWatch:
         for k, demand in enumerate(demands):
             share = demand / self._full_speeds[k]
             if known and abs(share) > LEVER_DEAD_SHARE:
+                if not self._wired[k]:  # what was expected until now was only a guess
+                    self._motions[k].forgive()
+                    self._motions[k].overdue = False
                 self._levers[k], self._wired[k] = clamp(share, -1.0, 1.0), True
                 self._released_s[k] = now_s
             else:
@@ -320,7 +324,8 @@ class CraneWatch:
         fits = abs(reading_t - declared_t) <= AS_DECLARED_SHARE * declared_t
         load_t = declared_t if fits else reading_t
         self._mean.start(load_t, self._variation * load_t, now_s)
-        self._load = "hanging"
+        # Any other load may be half landed, until it has been seen to hang.
+        self._load = "hanging" if fits else "passing over"
 
     def _name_load(self, now_s: float) -> None:
         slew, _, hook = self._motions

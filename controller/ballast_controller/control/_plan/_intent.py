@@ -18,7 +18,6 @@ from ballast_controller.control._tuning import (
     AIM,
     AS_DECLARED_SHARE,
     DEADLOCK_S,
-    HANGING_WANDER_SHARE,
     LEAST_TURN,
     NOT_FOLLOWING,
     PUMPS_IDLE_S,
@@ -39,9 +38,11 @@ class IntentReader:
         """A driver who follows advice `by_hand` lets go of the lever while the advice is zero."""
         self.intent = Intent()
         self.load: Load = "resting"
+        self.asked_way = 0
+        """The operator has asked for the pumps to lift the load (1), or to land it (−1)."""
         self._route, self._by_hand = route, by_hand
         self._seen: Directions = AT_REST
-        self._began_s = self._pumped_s = 0.0
+        self._pumped_s = 0.0
         self._upright_s = -math.inf
         self._read_s = self._load_moved_s = self._clear_since_s = -math.inf
         self._driven_s = self._free_s = math.inf
@@ -67,14 +68,10 @@ class IntentReader:
         if seen != AT_REST or winch_waits or self._free_s == math.inf:
             self._free_s = now_s
         self._pumped_s = now_s if pumping or not lifted else self._pumped_s
-        if not lifted:
-            self._began_s = now_s
-        elif not self._route.by_ballast(self._route.move):
-            # It was only a guess that the rest is for the pumps: the load may be light, and clear.
-            unmoved_s = now_s - max(self._began_s, self._load_moved_s) - crane.hook_lag_s
-            self._not_following |= unmoved_s > TRIAL_S or now_s - self._pumped_s > WINCH_IDLE_S
         if lifted and self._still_passing(now_s, estimate, crane):
             return self.intent
+        if self.intent.by_ballast or any(crane.levers):
+            self.asked_way = 0
         if seen != AT_REST:
             self.intent = Intent(seen, certain=True)
         else:
@@ -109,7 +106,12 @@ class IntentReader:
     def wait(self) -> None:
         """The crane is not free to move, so its standing still says nothing."""
         self._driven_s = self._free_s = math.inf
-        self.intent, self._held_way, self._held_for = Intent(), 0, 0
+        self.intent, self._held_way, self._held_for, self.asked_way = Intent(), 0, 0, 0
+
+    def ask(self, way: int) -> None:
+        """It lasts until the load has passed over, a lever is worked, or the lift holds."""
+        self.asked_way, self._not_following, self._load_moved_s = way, False, -math.inf
+        self.intent = Intent()
 
     def _at_hold_point(self, now_s: float, *, pumping: bool) -> bool:
         """A lull may put the ship within the target long before she will stay there.
@@ -174,6 +176,7 @@ class IntentReader:
 
     def _still_passing(self, now_s: float, estimate: StateEstimate, crane: CraneState) -> bool:
         unfinished = self._route.expected(estimate.pose, self.load)[0] == self._route.move
+        unfinished = unfinished or self.asked_way != 0
         following = now_s - self._load_moved_s < TRIAL_S * 2 / 3 + crane.hook_lag_s
         # Pumps stand for a while when they change over, and for good when the band is used up.
         following = following and now_s - self._pumped_s < WAITING_S
@@ -184,14 +187,13 @@ class IntentReader:
     ) -> Intent:
         route = self._route
         number, ways = route.expected(estimate.pose, self.load)
-        if ways[:2] == (0, 0) and ways[_HOOK] and not self._not_following:
-            share = route.load_passed_share(number, estimate.pose)
-            idle_s = now_s - self._free_s - crane.hook_lag_s
-            if route.by_ballast(number) or (
-                STRAIN_SHARE < share < 1 - HANGING_WANDER_SHARE and idle_s > WINCH_IDLE_S
-            ):
-                return Intent(ways, certain=True, by_ballast=True)
+        if self.asked_way:
+            return Intent((0, 0, self.asked_way), certain=True, by_ballast=True)
+        if number and route.by_ballast(number) and not self._not_following:
+            return Intent(ways, certain=True, by_ballast=True)
         silent = [self._by_hand or not wired for wired in crane.wired]
+        if ways[_HOOK] and not silent[_HOOK]:
+            return Intent()  # to make room for the winch would be to pass a resting load over
         unread = all(silent) or any(
             way and quiet for way, quiet in zip(crane.last_ways, silent, strict=True)
         )

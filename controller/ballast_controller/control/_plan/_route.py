@@ -45,6 +45,7 @@ class Route:
         self.move: int = 0
         self.on_route = rules.declared
         """Whether the crane's last motion was one of the declared lift."""
+        self._found = False
         self.ship = self._ship = ship
         """With the deck loads where they are now."""
         self.weighed_t: dict[int, float] = {}
@@ -110,6 +111,9 @@ class Route:
 
     def follow(self, pose: Pose, directions: Directions, load: Load, *, in_target: bool) -> None:
         """Keep up with a crane at `pose` that moves in `directions`."""
+        if not self._found:
+            self._found = True
+            self._locate(pose)
         if directions != AT_REST:
             found = [self._find(pose, k, way) for k, way in enumerate(directions) if way]
             self.on_route = any(found) or (self.on_route and self._settles(pose, directions))
@@ -119,6 +123,22 @@ class Route:
         self.done = self._count_done(pose, in_target=in_target)
         if self._has_deck_loads:
             self._weigh(pose)
+
+    def give_up(self) -> None:
+        """The load is lost. What lies on deck stays there, and the lift's usual target holds."""
+        self.on_route = self._has_deck_loads = False
+        self._moves, self._ways, self.stages, self.move, self.done = (), [AT_REST], [], 0, 0
+
+    def _locate(self, pose: Pose) -> None:
+        """A controller may start in the middle of the lift. Of two places, it assumes neither."""
+        if all(
+            abs(a - b) <= near
+            for a, b, near in zip(pose, self._start.pose, self._near, strict=True)
+        ):
+            return
+        numbers = {self._find(pose, k, way) for k in range(3) for way in (1, -1)} - {0}
+        self.on_route = bool(numbers) and max(numbers) - min(numbers) < len(numbers)
+        self.move = min(numbers, default=0)
 
     def _settles(self, pose: Pose, directions: Directions) -> bool:
         """Whether only the hook load changes, near the declared one: its mean lags the winch."""

@@ -52,7 +52,7 @@ class Gate:
         self, facts: Facts | None, line_ups: Mapping[str, LineUp], speeds: Speeds
     ) -> tuple[dict[str, LineUp], Speeds]:
         """The line-ups and crane speeds that may be sent; all else is left out, stopped or zero."""
-        if facts is None or not facts.active:
+        if facts is None or not facts.active or not math.isfinite(sum(facts.estimate.errors)):
             return {}, STANDSTILL
         estimate = facts.estimate
         # Once the ship is out of tolerance, nothing may add to its worst error. Heel and trim can

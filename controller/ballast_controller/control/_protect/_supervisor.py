@@ -21,7 +21,8 @@ TRANSITIONS: dict[Mode, dict[Event, Mode]] = {
 
 
 class Supervisor:
-    def __init__(self, *, armed: bool, advisory: bool) -> None:
+    def __init__(self, *, armed: bool, advisory: bool, resume_after_s: float | None = None) -> None:
+        """After an outage of over `resume_after_s`, the lift waits for the operator."""
         self.mode: Mode = "standby"
         self.armed = armed and not advisory
         self.healthy = False
@@ -36,7 +37,8 @@ class Supervisor:
         self._held = False
         self._latched: Findings = {}
         self._raised: dict[Key, Alarm] = {}
-        self._healthy_since_s = math.inf
+        self._healthy_since_s = self._active_s = math.inf
+        self._resume_after_s = resume_after_s or math.inf
 
     @property
     def may_land(self) -> bool:
@@ -91,6 +93,8 @@ class Supervisor:
                 cause = alarm.message
         self._healthy_since_s = math.inf if cause else lesser(self._healthy_since_s, now_s)
         self.healthy = now_s - self._healthy_since_s >= HEALTHY_S
+        if now_s - self._active_s > self._resume_after_s:
+            self._held, self._active_s = True, math.inf
         events: tuple[Event, ...] = (
             "trip" if tripped else "reset",
             "arm" if self.armed else "disarm",
@@ -98,6 +102,8 @@ class Supervisor:
         )
         for event in events:
             self.mode = TRANSITIONS[self.mode].get(event, self.mode)
+        if self.mode == "active":
+            self._active_s = now_s
         self.waiting_for = self._explain(cause)
 
     def _obey(self, action: str) -> None:
@@ -112,7 +118,7 @@ class Supervisor:
             self._held = self._held or action == "reset"
         elif self.mode != "tripped" and not (self._advisory or self.inhibited):
             self.armed = self.armed or action == "arm"
-            self._held = self._held and action == "acknowledge_alarm"
+            self._held = self._held and action not in ("arm", "resume")
 
     def _raise_alarms(self, now_s: float, findings: Findings) -> None:
         for key, detail in findings.items():

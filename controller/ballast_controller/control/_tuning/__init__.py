@@ -74,6 +74,7 @@ from ballast_controller.control._tuning._crane import (
     ROLL_MEMORY_S,
     SCAN_S,
     SEAWAY_DEG,
+    SHIFTED_SHARES,
     SNATCH_SHARE,
     STRAIN_SHARE,
     SURE_SHARE,
@@ -87,6 +88,7 @@ from ballast_controller.control._tuning._crane import (
     WAVE_PERIOD_S,
     WINCH_FACTOR,
     WINCH_IDLE_S,
+    WINCHED_SHARES,
     response_s,
 )
 from ballast_controller.control._tuning._estimation import (
@@ -308,6 +310,7 @@ __all__ = [
     "SAME_TANKS_COST",
     "SCAN_S",
     "SEAWAY_DEG",
+    "SHIFTED_SHARES",
     "SHUT",
     "SLOSH_M",
     "SNATCH_SHARE",
@@ -349,6 +352,7 @@ __all__ = [
     "WAVE_PERIOD_S",
     "WAVE_RAD_S",
     "WEAK_SHARE",
+    "WINCHED_SHARES",
     "WINCH_FACTOR",
     "WINCH_IDLE_S",
     "WIND_LEAST",

@@ -96,9 +96,15 @@ SWING_MEASURED_S = 50.0
 
 # The driver's intent
 WINCH_IDLE_S = 15.0
-"""A winch that has taken the strain and stands this long leaves the rest to the pumps."""
+"""A winch waits no longer than this for pumps that do not turn the hull back."""
 STRAIN_SHARE = 0.3
-"""Of a declared hoist or set-down. With less done, a driver who stops has not begun to lift."""
+"""Of a lift by ballast. With more of it done, it is too late to turn the hull back first."""
+SHIFTED_SHARES = 0.05, 0.12
+"""Of the load. With the winch at rest, the pumps stop once the hook load has changed by the first
+share, which is more than a hanging load's mean wanders. At the second the driver is told."""
+WINCHED_SHARES = 0.06, 0.3
+"""With no lever, a load is being winched while it passes faster than the first share of full speed,
+which no tide does, and than the second share of its permit."""
 TRIAL_S = 75.0
 """Slow valves, a late start and half a minute of pumping. A load unmoved by then is not resting."""
 NOT_FOLLOWING = 0.5

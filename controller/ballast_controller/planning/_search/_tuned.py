@@ -188,7 +188,7 @@ class StepSearch:
         problem = self._problem
         net_t = changes_t @ problem.member
         net_t *= np.abs(net_t) < _TRICKLE_BANDS * self._dead_band_t
-        if not net_t.any():
+        if not 0 < np.abs(net_t).max(initial=0.0) < np.abs(changes_t).max(initial=0.0):
             return changes_t
         # Each row puts the difference on one of the tanks that change.
         trials_t = (changes_t - np.diag(problem.member @ net_t))[

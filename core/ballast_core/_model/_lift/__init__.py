@@ -2,6 +2,7 @@
 
 from ballast_core._model._lift._ballasting import Ballasting
 from ballast_core._model._lift._berth import Berth, Tide, TideCurve, TideRow
+from ballast_core._model._lift._contact import Restraint
 from ballast_core._model._lift._criteria import (
     DEFAULT,
     CriteriaFile,
@@ -17,6 +18,7 @@ from ballast_core._model._lift._scenario import Lift, Scenario
 from ballast_core._model._lift._trial import (
     SECOND_HEEL,
     SENSORS,
+    Action,
     Expect,
     Fault,
     PlantErrors,
@@ -29,6 +31,7 @@ __all__ = [
     "SAME_PLACE_M",
     "SECOND_HEEL",
     "SENSORS",
+    "Action",
     "Ballasting",
     "Berth",
     "CraneStart",
@@ -42,6 +45,7 @@ __all__ = [
     "Move",
     "PlantErrors",
     "PlantHabits",
+    "Restraint",
     "Scenario",
     "Simulation",
     "Stage",

@@ -88,6 +88,7 @@ class PlantHabits(Spec):
     pump_start_delay_s: Seconds = Field(0.0, description="From its valves being open")
     pump_starts_per_hour: Count | None = Field(None, description="A further start has to wait")
     flow_meters: Flag = Field(True, description="false: pumps report no flow")
+    flow_meter_scale_share: SmallShare = Field(0.0, description="Bound, of the reading")
     pumps_pass_water: Flag = Field(False, description="Downhill, when stopped with valves open")
     valve_stroke_factor: Annotated[float, Field(strict=True, ge=0.1, le=20)] = Field(
         1.0, description="True stroke time over the stated one"

@@ -160,7 +160,17 @@ class Scenario(Lift):
         names = [criterion.name for criterion in self.criteria]
         if repeated := [name for name in names if names.count(name) > 1]:
             raise ValueError(f"criteria: {repeated[0]!r} appears twice")
+        if self.plant.moves is not None:
+            self._check_driven(self.plant.moves)
         return self
+
+    def _check_driven(self, moves: tuple[Move, ...]) -> None:
+        driven = self.model_copy(update={"moves": moves})
+        try:
+            driven._check_poses()
+            driven._check_deck()
+        except ValueError as error:
+            raise ValueError(f"plant.{error}") from None
 
     def stowage(self) -> Stowage:
         """The loads that the lift takes from the deck or leaves on it."""
@@ -307,8 +317,9 @@ class Scenario(Lift):
                 raise ValueError(f"faults[{number}]: {fault.kind} needs a target")
             if fault.target is not None and not targets:
                 raise ValueError(f"faults[{number}]: {fault.kind} takes no target")
-            if fault.target is not None and fault.target not in targets:
-                raise ValueError(f"faults[{number}]: {unknown('target', fault.target, targets)}")
+            for name in (fault.target, fault.other):
+                if name is not None and name not in targets:
+                    raise ValueError(f"faults[{number}]: {unknown('target', name, targets)}")
 
     def _check_poses(self) -> None:
         crane = self.vessel.crane

@@ -5,11 +5,27 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from ballast_core._model._lift._contact import Restraint, TrueLoad
 from ballast_core._model._lift._habits import PlantHabits
+from ballast_core._model._lift._moves import Move
 from ballast_core._model._spec import Flag, Name, NonNegative, Number, Positive, Share, Spec
 
 SENSORS = ("slew", "radius", "hook", "heel", "trim", "draught")
 SECOND_HEEL = "second_heel"
+
+Action = Literal[
+    "arm",
+    "standby",
+    "hold",
+    "stop",
+    "acknowledge",
+    "acknowledge_alarm",
+    "reset",
+    "resume",
+    "lift_by_ballast",
+    "land_by_ballast",
+]
+"""What an operator can ask of the controller."""
 
 FaultKind = Literal[
     "pump_trip",
@@ -28,6 +44,11 @@ FaultKind = Literal[
     "emergency_stop",
     "permit_ignored",
     "hook_load_lost",
+    "pump_reversed",
+    "sensor_reversed",
+    "gauges_crossed",
+    "valves_crossed",
+    "controller_restart",
 ]
 
 _FAULT_VALUES = {
@@ -50,6 +71,15 @@ class Fault(Spec):
     target: Name | None = None
     for_s: Positive | None = Field(None, description="Left out, the fault stays")
     value: Number | None = Field(None, description="Its size; the unit depends on the kind")
+    other: Name | None = Field(None, description="What a crossed target's cable is swapped with")
+
+    @model_validator(mode="after")
+    def _check_other(self) -> Self:
+        if self.kind.endswith("_crossed") == (self.other is None):
+            raise ValueError("crossed gauges or valves need `other`, and no other fault takes it")
+        if self.other is not None and self.other == self.target:
+            raise ValueError("other must differ from target")
+        return self
 
     @model_validator(mode="after")
     def _check_value(self) -> Self:
@@ -68,20 +98,20 @@ class Fault(Spec):
         """The names that `target` may take; none for a fault of the whole plant."""
         if self.kind.startswith("pump_"):
             return pumps
+        if self.kind == "sensor_reversed":
+            return ["slew", "heel", "trim", SECOND_HEEL]
         if self.kind.startswith("sensor_"):
             return [*SENSORS, SECOND_HEEL, *tanks]
         if self.kind == "valve_stuck":
             return list(dict.fromkeys([*tanks, *valves]))
-        return tanks if self.kind == "tank_leak" else []
+        return tanks if self.kind in ("tank_leak", "gauges_crossed", "valves_crossed") else []
 
 
 class OperatorAction(Spec):
     """What the simulated ballast operator does, and when."""
 
     at_s: NonNegative
-    action: Literal[
-        "arm", "standby", "hold", "stop", "acknowledge", "acknowledge_alarm", "reset", "resume"
-    ]
+    action: Action
 
 
 # A command lives 0.8 s from the telemetry that it answers, and must outlast one lost message.
@@ -113,6 +143,13 @@ class Weather(Spec):
     wind_trim_t_m: Number = Field(0.0, description="Steady moment, positive bow down")
     gust_share: Share = Field(0.0, description="Largest swing of the wind moment, as a share")
     gust_period_s: Positive = 40.0
+    wind_wander_share: Annotated[float, Field(strict=True, ge=0, le=3)] = Field(
+        0.0, description="Largest slow change of the mean wind's moment, as a share"
+    )
+    wind_wander_period_s: Positive = 1200.0
+    tide_m_h: Annotated[float, Field(strict=True, ge=-10, le=10)] = Field(
+        0.0, description="How fast the water rises against the quay and the ground"
+    )
     wave_height_m: NonNegative = Field(0.0, description="Significant wave height")
     wave_period_s: Positive = 8.0
     wave_direction_deg: Number = Field(45.0, description="0 from astern, 90 from port")
@@ -128,6 +165,12 @@ class PlantErrors(Spec):
     hook_factor: Positive = Field(1.0, description="True load over the load that is reported")
     pump_factor: Positive = Field(1.0, description="True flow over rated flow")
     habits: PlantHabits = PlantHabits()
+    follows_gz: Flag = Field(False, description="Her heel follows her GZ curve, and not GM alone")
+    restraints: Annotated[tuple[Restraint, ...], Field(max_length=10)] = ()
+    load: TrueLoad = TrueLoad()
+    moves: tuple[Move, ...] | None = Field(
+        None, description="What the driver really does, where that is not the declared lift"
+    )
 
 
 class Expect(Spec):

@@ -1,5 +1,6 @@
 """The messages, their topics and payloads, and when a command expires."""
 
+from ballast_core._model import Action
 from ballast_core.wire._messages._codec import (
     Dropped,
     Input,
@@ -12,7 +13,6 @@ from ballast_core.wire._messages._codec import (
 from ballast_core.wire._messages._series import series
 from ballast_core.wire._messages._types import (
     MESSAGE_TYPES,
-    Action,
     Advice,
     AdvisedTransfer,
     Alarm,

@@ -4,13 +4,12 @@ from typing import Annotated, ClassVar, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from ballast_core._model import Action
+
 Name = Annotated[str, Field(min_length=1, max_length=200)]
 Run = Annotated[str, Field(min_length=1, max_length=64)]
 Speed = Annotated[float, Field(ge=0)]
 Mode = Literal["standby", "active", "hold", "tripped"]
-Action = Literal[
-    "arm", "standby", "hold", "stop", "acknowledge", "acknowledge_alarm", "reset", "resume"
-]
 
 
 class Part(BaseModel):
@@ -223,6 +222,9 @@ class Status(Message):
     step: int | None = Field(None, description="Steps of the declared lift that are done")
     steps: int | None = Field(None, description="All that it has")
     containing: bool = Field(False, description="The crane is stopped, and the pumps hold the heel")
+    by_ballast_asked: bool = Field(
+        False, description="The operator has asked for the pumps to lift or land the load"
+    )
     unseen: tuple[str, ...] = Field((), description="What the controller cannot see, in words")
     advice: Advice | None = Field(None, description="When it only advises, or waits to resume")
     dropped: dict[str, int] = Field({}, description="Messages dropped so far, by cause")
