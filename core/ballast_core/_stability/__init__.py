@@ -3,7 +3,8 @@
 from ballast_core._stability._bounds import CHART, CHART_HEEL, CRANE_TRIM
 from ballast_core._stability._checks import GirderLoads, GzCurve, Stability, WeightChecks, gz_curve
 from ballast_core._stability._condition import LoadingCondition, loading_condition
-from ballast_core._stability._cross_curves import HEEL_DEG, CrossCurves
+from ballast_core._stability._cross_curves import CrossCurves
+from ballast_core._stability._heeled import HEEL_DEG
 from ballast_core._stability._lifting import WIND, needs_curves
 from ballast_core._stability._limit import Check, Limit, as_data, tightest, tightness
 from ballast_core._stability._ship import Ship, liquid_weights

@@ -64,7 +64,7 @@ class Equilibrium:
         heel_deg, trim_deg, draught_m, _, self.gmt_m, self.gml_m, self.kg_m, fluid_m = found
         self._at, self.mass_t = (heel_deg, trim_deg, draught_m), mass_t
         if self._curve:
-            self._curve.load(mass_t, draught_m, self.gmt_m, self.gmt_m + fluid_m)
+            self._curve.load(self._floated, draught_m, self.gmt_m, self.gmt_m + fluid_m)
         was = self._sloped
         if (
             was

@@ -24,17 +24,18 @@ _KB_SHARE = 0.5
 
 class RightingCurve:
     def __init__(self, vessel: Vessel, density_t_m3: float) -> None:
-        self._curves, self._density_t_m3 = CrossCurves(vessel), density_t_m3
+        self._curves = CrossCurves(vessel, density_t_m3)
         self._mass_t = self._gm_m = 0.0
         self._residual_m: list[float] = []
 
-    def load(self, mass_t: float, draught_m: float, gm_m: float, km_m: float) -> None:
-        self._gm_m = gm_m
+    def load(self, sums: list[float], draught_m: float, gm_m: float, km_m: float) -> None:
+        """`sums` are those of `Ship.equilibrium`."""
+        self._gm_m, mass_t = gm_m, sums[0]
         if abs(mass_t - self._mass_t) <= _SAME_SHARE * mass_t:
             return
         self._mass_t = mass_t
         if self._curves.known:
-            kn_m = self._curves.at(np.array(mass_t / self._density_t_m3))[: len(HEEL_DEG)]
+            kn_m = self._curves.at(np.array(sums))[: len(HEEL_DEG)]
             # The curves' own metacentre is taken off, so that small angles keep the tables' GM.
             own_km_m = (kn_m[_UPRIGHT + 1] - kn_m[_UPRIGHT - 1]) / 2 / _SIN[_UPRIGHT + 1]
             residual_m = kn_m - kn_m[_UPRIGHT] - own_km_m * _SIN
