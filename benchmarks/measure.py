@@ -1,12 +1,14 @@
 """What the benchmarks share. Importing it sets up the path and one thread for numpy."""
 
+import io
 import json
 import os
 import subprocess
 import sys
+import tarfile
 import tempfile
 import time
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,6 +19,9 @@ for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 
 from support import COMMAND
+
+ROOT = Path(__file__).resolve().parents[1]
+PACKAGES = ("core", "controller", "simulator", "bridges", "console")
 
 
 class Measured(NamedTuple):
@@ -56,6 +61,24 @@ def measured(*arguments):
         if not (text := out.read()):
             sys.exit(errors.read().decode())
     return Measured(json.loads(text), wall_s, memory_mb)
+
+
+@contextmanager
+def unpacked(release):
+    """The folder of an earlier commit's files."""
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.check_output(["git", "archive", release], cwd=ROOT)
+        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+            files.extractall(folder, filter="data")
+        yield Path(folder).resolve()
+
+
+def run_in(tree, *arguments):
+    """What Python prints with the packages of that checkout."""
+    path = os.pathsep.join(str(tree / package) for package in PACKAGES)
+    return subprocess.check_output(
+        [sys.executable, *arguments], env=os.environ | {"PYTHONPATH": path}, cwd=tree
+    )
 
 
 def long_lift(folder, times):

@@ -5,21 +5,13 @@ process of its own. The two controllers take different times over the lift, so s
 seconds for each second of CPU. The ratios are medians over the rounds.
 """
 
-import io
 import json
-import os
 import statistics
-import subprocess
 import sys
-import tarfile
-import tempfile
-from pathlib import Path
 
-from benchmarks.measure import Targets
+from benchmarks.measure import ROOT, Targets, run_in, unpacked
 
 RELEASE = "2bdfbbf"
-PACKAGES = ("core", "controller", "simulator", "bridges", "console")
-ROOT = Path(__file__).resolve().parents[2]
 LIFT = """
 import json, sys, time
 import ballast_controller
@@ -48,19 +40,12 @@ print(json.dumps([result.simulated_s / cpu_s, 1000 * sorted(ticks_s)[len(ticks_s
 
 def lift(tree):
     """Times real time, and the controller's tick at the 99th percentile in ms."""
-    path = os.pathsep.join(str(tree / package) for package in PACKAGES)
-    out = subprocess.check_output(
-        [sys.executable, "-c", LIFT, str(tree)], env=os.environ | {"PYTHONPATH": path}, cwd=tree
-    )
-    return json.loads(out)
+    return json.loads(run_in(tree, "-c", LIFT, str(tree)))
 
 
 rounds = int(sys.argv[1]) if len(sys.argv) > 1 else 5
-with tempfile.TemporaryDirectory() as folder:
-    archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
-    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-        files.extractall(folder, filter="data")
-    pairs = [(lift(Path(folder).resolve()), lift(ROOT)) for _ in range(rounds)]
+with unpacked(RELEASE) as release:
+    pairs = [(lift(release), lift(ROOT)) for _ in range(rounds)]
 
 for name, runs in zip((f"release {RELEASE}", "now"), zip(*pairs, strict=True), strict=True):
     print(f"{name}: {statistics.median(run[0] for run in runs):.0f} times real time")

@@ -103,3 +103,14 @@ def test_the_chart_puts_port_on_the_left_and_keeps_names_as_text(tmp_path):
     places = {text.text: float(text.get("x")) for text in texts}
     assert places["45.0"] < places["120"] < 430
     assert {"<b>", "In the starting condition of: <script>&"} <= places.keys()
+
+
+def test_the_chart_states_its_factors_rigging_criteria_and_date(tmp_path):
+    lift = tmp_path / "lift.toml"
+    load = "[load]\nrigging_t = 3\ncontingency_factor = 1.05\ndynamic_factor = 1.2\n"
+    lift.write_text(f'format = 1\nextends = "barge"\nmax_wind_m_s = 12\n{load}')
+    place = "--radius-m", 20, "--slew-deg", 0
+    done = craneballast("capacity", lift, *place, "--plot", "chart.svg", cwd=tmp_path)
+    for text in (done.stdout, (tmp_path / "chart.svg").read_text("utf-8")):
+        stated = "3 t of rigging", "factor 1.05", "factor 1.2", "lifting-sheltered", "Made on 20"
+        assert all(each in text for each in (*stated, "12 m/s, not checked"))

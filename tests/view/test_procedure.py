@@ -1,6 +1,7 @@
 """The procedure: its stages, their rehearsal with no controller, and the printed page."""
 
 import math
+import re
 from dataclasses import replace
 from itertools import pairwise
 
@@ -14,6 +15,7 @@ from ballast_console._plans._procedure._rehearsal import rehearse
 from ballast_controller.planning import plan_lift
 from ballast_core import InputError
 from ballast_core.vessel import Ship, load_scenario
+from stability.test_whole_way import CASES
 from support import craneballast, scenario_with
 from vessels import copy_of, edit
 from view.browsers import SCRIPT, opened
@@ -110,3 +112,41 @@ def test_the_document_and_the_workbook_hold_the_same_stages_and_names_stay_text(
         page.emulate_media(media="print")
         widest = "Math.max(...[...document.querySelectorAll('table')].map((t) => t.scrollWidth))"
         assert page.evaluate(widest) <= 184 / 25.4 * 96 + 1
+
+
+def test_every_move_is_a_stage_by_its_name_and_a_hold_point_comes_before_the_landing():
+    scenario = load_scenario(CASES / "hoist-left-out" / "lift.toml")
+    more = [{"wait_s": 30, "name": "inspect"}, {"slew_deg": 100}, {"hook_t": 0}]
+    scenario = scenario.with_changes(moves=[*scenario.moves, *more])
+    stages = work_stages(scenario, plan_lift(scenario))
+    rows = stage_figures(scenario, stages)
+    assert {stage.move for stage in stages} == set(range(7))
+    words = [(row.crane, row.name) for row in rows]
+    hoist, lower = (
+        words.index(("Hoist 6 m", "clear the rail")),
+        words.index(("Lower to touch down", "")),
+    )
+    assert "just clear" in stages[hoist - 1].holds[0] and words[hoist + 1][0] == "Slew to 100.0°"
+    assert ("Wait 30 s", "inspect") in words and "Before landing" in stages[lower - 1].holds[0]
+    assert [rehearse(scenario, stages, first).trouble for first in ("crane", "pumps")] == [None] * 2
+
+
+def test_the_page_names_criteria_and_an_unchecked_wind_and_draws_its_curves(browser, tmp_path):
+    ebb = load_scenario("quay-on-the-ebb")
+    scenario = ebb.with_changes(moves=[{"hook_t": 5, "name": SCRIPT}], max_wind_m_s=12)
+    assert write_procedure(scenario, plan_lift(scenario), [tmp_path / "lift.html"]) == []
+    with opened(browser, (tmp_path / "lift.html").as_uri(), 800) as page:
+        text = page.inner_text("main")
+        assert "lifting-sheltered" in text and "12.0 m/s (wind: not checked)" in text
+        assert "Not checked: heel in the stated wind" in page.inner_text("#findings")
+        assert "the lift can start from" in text and SCRIPT in page.inner_text("#stages")
+        assert page.locator("#curves polyline.main").count() == 4
+        assert not re.search(r"99[89]|inf|nan", page.inner_text("#checks"))
+
+
+def test_a_procedure_whose_slower_clock_misses_the_tide_fails(tmp_path):
+    scenario = load_scenario("quay-on-the-ebb")
+    last = plan_lift(scenario).tide_windows[0].closes
+    late = scenario.with_changes(tide={"start": last})
+    [failure] = write_procedure(late, plan_lift(late), [tmp_path / "lift.xlsx"])
+    assert "under-keel clearance fails" in failure

@@ -1,10 +1,12 @@
 """Planning a whole lift."""
 
+import math
 import time
 from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import compress, pairwise
+from operator import attrgetter
 
 import numpy as np
 
@@ -33,6 +35,8 @@ _MOST_LEVELLED = 8
 _EQUAL = 1e-6
 # The same for their minutes, which a valve's stroke changes on a network.
 _EQUAL_TIME = 0.02
+# A step that ends within this share of a limit may be why the next has no plan.
+_NEAR_SHARE = 0.2
 
 
 class LiftStages:
@@ -43,6 +47,8 @@ class LiftStages:
 
     def __init__(self, setting: Setting) -> None:
         self.setting, scenario = setting, setting.scenario
+        self.limited = False
+        """Whether a limit became a constraint in `at_once`."""
         self._stability = Stability(scenario, published_kg=setting.published)
         now, start_t = scenario.start, setting.ship.start_t[setting.outward]
         poses = [stage.pose for stage in setting.stages]
@@ -93,6 +99,7 @@ class LiftStages:
 
         began_s = time.perf_counter()
         contents_t = solve_lift(task := Task(self.setting, self.request))
+        self.limited = bool(task.limits.held)
         yield from self.judged(contents_t, (time.perf_counter() - began_s) * 1e3, task)
 
     def judged(
@@ -283,10 +290,54 @@ def plan_lift(
     settings = settings or PlannerSettings(seed=scenario.seed)
     planner = Planner._on_paper(scenario, settings)
     lift = LiftStages(planner._setting)
-    at_once = settings.planner == "exact" and settings.look_ahead
-    plan = lift.described(lift.at_once() if at_once else lift.in_turn(planner), progress)
-    if plan.refusal and scenario.ballasting.objective == "upright" and not at_once:
-        # Keeping upright early on may have spent the water that a later step cannot do without.
-        thrifty = plan_lift(scenario.with_changes(ballasting={"objective": "water"}), settings)
-        return plan if thrifty.refusal else thrifty
-    return lift.levelled(plan) if planner._levels else plan
+    if settings.planner == "exact" and settings.look_ahead:
+        plan = lift.described(lift.at_once(), progress)
+        if lift.limited:
+            plan = _better(scenario, plan, plan_lift(scenario, PlannerSettings(seed=settings.seed)))
+        return lift.levelled(plan)
+    plan = lift.described(lift.in_turn(planner), progress)
+    if not planner._levels:
+        return plan
+    if plan.refusal and not plan.elapsed_min:
+        plan = next(
+            (each for each in _retries(scenario, settings, lift, plan) if not each.refusal), plan
+        )
+    return lift.levelled(plan)
+
+
+def _retries(
+    scenario: Scenario, settings: PlannerSettings, lift: LiftStages, refused: LiftPlan
+) -> Iterator[LiftPlan]:
+    """Step by step, a planner can end one step where the next cannot begin."""
+    request = lift.request
+
+    def planned(objective: str, reserve: float) -> LiftPlan:
+        other = scenario.with_changes(ballasting={"objective": objective})
+        cautious = replace(request, limit_reserve=max(request.limit_reserve, reserve))
+        return lift.described(lift.in_turn(Planner._on_paper(other, settings), cautious))
+
+    if scenario.ballasting.objective == "upright":
+        # Keeping upright early on may have spent the water that a later step needs.
+        yield planned("water", 0.0)
+    elif settings.look_ahead and _near_a_limit(refused):
+        yield planned(scenario.ballasting.objective, _NEAR_SHARE / 2)
+        yield planned("upright", _NEAR_SHARE / 2)
+
+
+def _near_a_limit(plan: LiftPlan) -> bool:
+    return any(
+        check.margin < _NEAR_SHARE * abs(check.bound)
+        for step in plan.steps
+        for check in step.worst_checks[: len(step.checks)]
+        if check.margin is not None and check.bound is not None and math.isfinite(check.bound)
+    )
+
+
+def _better(scenario: Scenario, exact: LiftPlan, searched: LiftPlan) -> LiftPlan:
+    """Limits that bind are not convex, so there the programme can miss what the search finds."""
+    if searched.refusal or exact.refusal:
+        return exact if searched.refusal else searched
+    if scenario.ballasting.objective == "upright":
+        return exact
+    key = "minutes" if scenario.ballasting.objective == "time" else "water_moved_t"
+    return min(exact, searched, key=attrgetter(key))

@@ -46,9 +46,9 @@ _LAST_PATIENCE = 20
 # One transfer serves several steps if that adds at most this share of the water still to move, and
 # of a swing, so that the last few tonnes are not split either.
 _AHEAD_ALLOWANCE = 0.01
-# For an upright ship, the shares of the heel's band that are tried in turn. The loop's first is
-# wider, or it would pump after its sensors' noise.
-_UPRIGHT_ON_PAPER, _UPRIGHT_IN_LOOP = (UPRIGHT_SHARE, 0.05, 0.15, 0.3, 0.5, 0.75), (0.25, 0.5)
+# Of the heel's band: the loop takes the ship for upright within this, or it would pump after its
+# sensors' noise.
+_UPRIGHT_IN_LOOP = 0.25
 _FRONT_SIZE = 24  # enough to draw, and small on the wire
 
 
@@ -102,15 +102,30 @@ class Planner:
         task = Task(self._setting, request)
         if self._following is None:
             if task.upright and self._settings.planner != "exact":
-                heel, trim, draught = request.aim
-                for share in _upright_shares(task):
-                    narrower = replace(request, aim=(heel * share, trim, draught))
-                    if not (plan := self._plan(Task(self._setting, narrower))).shortfall:
-                        return plan
+                return self._upright(task)
             return self._within_limits(task)
         self._following.confine(task)
         plan = self._within_limits(task)
         return replace(plan, shortfall=plan.shortfall and self._following.why(task, plan.shortfall))
+
+    def _upright(self, task: Task) -> StepPlan:
+        """In the narrowest band of heel that has a plan, which is found by halving."""
+        heel, trim, draught = task.request.aim
+
+        def within(share: float) -> StepPlan:
+            narrower = replace(task.request, aim=(heel * share, trim, draught))
+            return self._plan(Task(self._setting, narrower))
+
+        narrow = _upright_share(task)
+        if not (plan := within(narrow)).shortfall:
+            return plan
+        best, wide = self._within_limits(task), 1.0
+        while not best.shortfall and wide - narrow > 2 * _upright_share(task):
+            if (plan := within(middle := (narrow + wide) / 2)).shortfall:
+                narrow = middle
+            else:
+                best, wide = plan, middle
+        return best
 
     def _within_limits(self, task: Task) -> StepPlan:
         """Out of reach, find how near the limits can come with the attitude held."""
@@ -154,7 +169,7 @@ class Planner:
         if np.abs(task.errors_now).max() > 1:
             return True
         exactly_upright = task.upright and self._settings.planner == "exact" and not self._following
-        if exactly_upright and abs(task.errors_now[0]) > _upright_shares(task)[0]:
+        if exactly_upright and abs(task.errors_now[0]) > _upright_share(task):
             return True
         task.limits.hold_failing(task.now_t, task.end)
         if (task.limits.margins(task.now_t, task.end) < 0).any():
@@ -239,8 +254,8 @@ class Planner:
         return BASELINES[self._settings.planner](problem, rng)
 
 
-def _upright_shares(task: Task) -> tuple[float, ...]:
-    return _UPRIGHT_ON_PAPER if task.request.on_paper else _UPRIGHT_IN_LOOP
+def _upright_share(task: Task) -> float:
+    return UPRIGHT_SHARE if task.request.on_paper else _UPRIGHT_IN_LOOP
 
 
 def _levelled(task: Task, contents_t: Floats, among: Mask | bool) -> Floats:

@@ -44,7 +44,13 @@ def _at_trim(tables: dict[float, _Rows], volume_m3: Floats, trim_deg: Floats) ->
 def heeled_hull(vessel: Vessel) -> HeeledMesh | None:
     if vessel.hull is None:
         return None
-    return heeled_mesh(mesh_of(vessel.hull), vessel.openings, vessel.depth_m)
+    return heeled_mesh(mesh_of(vessel.hull), vessel.openings, _usual_kg_m(vessel))
+
+
+def _usual_kg_m(vessel: Vessel) -> float:
+    """That of the fixed weights, to the metre, so that like conditions share one grid."""
+    masses_t, heights_m = np.array([(each.mass_t, each.vcg_m) for each in vessel.weights]).T
+    return float(round(masses_t @ heights_m / masses_t.sum()))
 
 
 class CrossCurves:
@@ -72,7 +78,7 @@ class CrossCurves:
         if vessel.openings and not vessel.hull:
             # The openings are dipped on a box of the ship's size, at the same draught and trim.
             box = _box(vessel.length_m, vessel.breadth_m, vessel.depth_m)
-            self._box = heeled_mesh(box, vessel.openings, vessel.depth_m)
+            self._box = heeled_mesh(box, vessel.openings, _usual_kg_m(vessel))
         self._plan_m2 = vessel.length_m * vessel.breadth_m
         self.known = bool(self.tables or vessel.hull)
         self.volume_range_m3 = 0.0, math.inf

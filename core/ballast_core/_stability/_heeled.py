@@ -24,12 +24,16 @@ _SOLVED_DEG = np.concatenate([-_ONE_SIDE_DEG[:0:-1], _ONE_SIDE_DEG])
 _RATIO = 1.025
 # Of the whole mesh's volume. Outside these it hardly floats as a ship does.
 _LIGHTEST, _DEEPEST = 0.03, 0.95
-# Between these, a straight line is out by about 0.3% of GZ, and on the low side.
-_BY_THE_HEAD_DEG = (0.5, 1.0, 1.5, 2.0, 2.5, 3.0, 3.5, 4.0, 5.0, 6.0, 8.0, 10.0)
-_TRIMS_DEG = (*(-each for each in reversed(_BY_THE_HEAD_DEG)), 0.0, *_BY_THE_HEAD_DEG)
-STEEPEST_TRIM_DEG = _TRIMS_DEG[-1]
+STEEPEST_TRIM_DEG = 10.0
+_STEEP_DEG = (4.0, 5.0, 6.0, 8.0, STEEPEST_TRIM_DEG)
+# Between trims this far apart, a straight line is out by about 0.3% of GZ, on the low side. A
+# flooding angle bends more sharply, so a hull with openings gets the closer spacing.
+_TRIM_STEP_DEG, _TRIM_STEP_WITH_OPENINGS_DEG = 0.5, 0.25
 # Of the length: keeps the nominal trim finite where the waterplane closes.
 _LEAST_GML_SHARE = 0.1
+# As the trim changes, other openings flood first. That makes a corner in the flooding angle,
+# so each of this many stretches of the hull has its own.
+_STRETCHES = 4
 # Bounds the memory that a batch of nodes takes.
 _NODES_AT_ONCE = 16
 
@@ -38,17 +42,22 @@ class _Grid:
     """Rows at nodes of volume and trim, straight between them and held beyond the outer ones."""
 
     def __init__(
-        self, volumes_m3: Floats, width: int, solve: Callable[[Floats, Floats], Floats]
+        self,
+        volumes_m3: Floats,
+        trims_deg: Floats,
+        width: int,
+        solve: Callable[[Floats, Floats], Floats],
     ) -> None:
-        self._axes, self._solve = (volumes_m3, np.array(_TRIMS_DEG)), solve
+        self._axes, self._solve = (volumes_m3, trims_deg), solve
+        self._trims = len(trims_deg)
         self._lists = [axis.tolist() for axis in self._axes]
-        self._rows = np.zeros((len(volumes_m3) * len(_TRIMS_DEG), width))
+        self._rows = np.zeros((len(volumes_m3) * self._trims, width))
         self._solved = np.zeros(len(self._rows), dtype=bool)
-        self._corners = np.array([0, 1, len(_TRIMS_DEG), len(_TRIMS_DEG) + 1])
+        self._corners = np.array([0, 1, self._trims, self._trims + 1])
 
     def at(self, volume_m3: Floats, trim_deg: Floats) -> Floats:
         (row, down), (column, along) = self._cell(0, volume_m3), self._cell(1, trim_deg)
-        nodes = np.add.outer(row * len(_TRIMS_DEG) + column, self._corners)
+        nodes = np.add.outer(row * self._trims + column, self._corners)
         if not self._solved[nodes].all():
             self._fill(nodes)
         up, back = 1 - down, 1 - along
@@ -74,22 +83,31 @@ class _Grid:
         lacking = np.flatnonzero(wanted & ~self._solved)
         for first in range(0, len(lacking), _NODES_AT_ONCE):
             some = lacking[first : first + _NODES_AT_ONCE]
-            rows, columns = np.divmod(some, len(_TRIMS_DEG))
+            rows, columns = np.divmod(some, self._trims)
             self._rows[some] = self._solve(self._axes[0][rows], self._axes[1][columns])
             self._solved[some] = True
 
 
 class HeeledMesh:
-    """Nodes are solved with G at the height `kg_m`, which hardly matters at a given trim."""
+    """Nodes are solved with G at the height `kg_m`, which matters little at a given trim."""
 
     def __init__(self, mesh: Mesh, openings: tuple[Opening, ...], kg_m: float) -> None:
         self._mesh, self._kg_m = mesh, kg_m
-        self._openings_m = np.array([(o.x_m, o.y_m, o.z_m) for o in openings]).reshape(-1, 3)
+        points_m = np.array([(o.x_m, o.y_m, o.z_m) for o in openings]).reshape(-1, 3)
+        edges_m = np.linspace(mesh.low_m[0], mesh.high_m[0], _STRETCHES + 1)[1:-1]
+        stretches = np.searchsorted(edges_m, points_m[:, 0])
+        groups = sorted(set(stretches.tolist())) or [0]
+        self._openings_m = [points_m[stretches == each] for each in groups]
         self._least_gml_m = _LEAST_GML_SHARE * float(mesh.high_m[0] - mesh.low_m[0])
         first, last = (math.log(s * mesh.volume_m3, _RATIO) for s in (_LIGHTEST, _DEEPEST))
         self.volumes_m3: Floats = _RATIO ** np.arange(math.floor(first), math.floor(last) + 1.0)
-        self._curves = _Grid(self.volumes_m3, len(HEEL_DEG) + 2, self._solve_curves)
-        self._kmt = _Grid(self.volumes_m3, 1, self._solve_kmt)
+        step_deg = _TRIM_STEP_WITH_OPENINGS_DEG if openings else _TRIM_STEP_DEG
+        by_the_head_deg = np.append(np.arange(0, _STEEP_DEG[0], step_deg), _STEEP_DEG)
+        self._trims_deg = np.append(-by_the_head_deg[:0:-1], by_the_head_deg)
+        self._curves = _Grid(
+            self.volumes_m3, self._trims_deg, len(HEEL_DEG) + 2 * len(groups), self._solve_curves
+        )
+        self._kmt = _Grid(self.volumes_m3, self._trims_deg, 1, self._solve_kmt)
 
     def trim_deg(self, volume_m3: Floats, moments: Floats) -> Floats:
         """The nominal trim of loadings with these moments."""
@@ -103,7 +121,11 @@ class HeeledMesh:
 
         That angle is negative where an opening is under water already.
         """
-        return self._curves.at(volume_m3, trim_deg)
+        rows, first = self._curves.at(volume_m3, trim_deg), len(HEEL_DEG)
+        sides = rows[..., first : first + 2]
+        for column in range(first + 2, rows.shape[-1], 2):
+            np.minimum(sides, rows[..., column : column + 2], out=sides)
+        return rows[..., : first + 2]
 
     def kmt_gain_m(self, volume_m3: Floats, trim_deg: Floats) -> Floats:
         """KMT at this trim, less KMT on an even keel."""
@@ -113,7 +135,7 @@ class HeeledMesh:
         """Solve every node in and around these ranges now."""
         axes = [
             np.append([k for k in knots if ends.min() < k < ends.max()], (ends.min(), ends.max()))
-            for knots, ends in ((self.volumes_m3, volumes_m3), (_TRIMS_DEG, trims_deg))
+            for knots, ends in ((self.volumes_m3, volumes_m3), (self._trims_deg, trims_deg))
         ]
         for grid in (self._kmt, self._curves)[: 1 + curves]:
             grid.at(*np.meshgrid(*axes))
@@ -156,17 +178,19 @@ class HeeledMesh:
             heights_m: Floats = (points_m @ planes.up.T - planes.level_m).min(axis=0, initial=1e3)
             return heights_m.reshape(count, -1)
 
-        port_m = dry_m(self._openings_m)
+        upright, heights_m = len(_ONE_SIDE_DEG) - 1, []
+        for points_m in self._openings_m:
+            own_m = dry_m(points_m)
+            if mirrored:
+                heights_m += [own_m, dry_m(points_m * (1, -1, 1))]
+            else:
+                heights_m += [own_m[:, upright:], own_m[:, upright::-1]]
         if mirrored:
             kn_m = np.hstack([-kn_m[:, :0:-1], kn_m])
-            starboard_m = dry_m(self._openings_m * (1, -1, 1))
-        else:
-            upright = len(_ONE_SIDE_DEG) - 1
-            port_m, starboard_m = port_m[:, upright:], port_m[:, upright::-1]
         return np.array(
             [
                 [*np.interp(HEEL_DEG, _SOLVED_DEG, levers_m), *map(_flooding_deg, sides_m)]
-                for levers_m, *sides_m in zip(kn_m, port_m, starboard_m, strict=True)
+                for levers_m, *sides_m in zip(kn_m, *heights_m, strict=True)
             ]
         )
 

@@ -100,19 +100,20 @@ class Way:
         after_t: Floats,
         states: tuple[int, ...] | None = None,
         count: int | None = None,
-        passed: Mask | None = None,
     ) -> list[Limit]:
-        """`Ship.limits` in every state, or in those listed. Contents may be a population.
+        """`Ship.limits` in every state, or in those listed. Contents may be a population."""
+        contents_t, ballast = self._ballast(before_t, after_t, states)
+        return self._ship._limits(contents_t, ballast, self._some(states), count)
 
-        Water is `passed` through some tanks, which are worked though they end as they began.
-        """
+    def floating(
+        self, before_t: Floats, after_t: Floats, states: tuple[int, ...] | None = None
+    ) -> Floating:
+        return self._ship._afloat(self._ballast(before_t, after_t, states)[1], self._some(states))
+
+    def _some(self, states: tuple[int, ...] | None) -> Stances:
         if states not in self._stances:
             self._stances[states] = self._stances[None].some(states or ())
-        contents_t, ballast = self._ballast(before_t, after_t, states, passed)
-        return self._ship._limits(contents_t, ballast, self._stances[states], count)
-
-    def floating(self, before_t: Floats, after_t: Floats) -> Floating:
-        return self._ship._afloat(self._ballast(before_t, after_t)[1], self._stances[None])
+        return self._stances[states]
 
     def _ballast(
         self,
@@ -184,7 +185,10 @@ class Way:
     def checks(
         self, before_t: Floats, after_t: Floats, passed: Mask | None = None
     ) -> tuple[Check, ...]:
-        """As `Stability.checks`, but each at its worst; its note says where that is."""
+        """As `Stability.checks`, but each at its worst; its note says where that is.
+
+        Water may be `passed` through tanks, which are then worked though they end as they began.
+        """
         contents_t, ballast = self._ballast(before_t, after_t, None, passed)
         stances = self._stances[None]
         checks = {

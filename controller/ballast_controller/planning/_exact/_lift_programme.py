@@ -25,6 +25,7 @@ _MOST_ROUNDS, _MOST_ATTEMPTS = 10, 3
 _BREACH = 3e3
 # Upright, a band of heel outweighs any water that could mend it, but not a breach.
 _PER_BAND_OF_HEEL = 30.0
+_HEEL_ERRORS = np.array([[0.5, -0.5], [-0.5, 0.5]])
 # A broken limit counts as this breach of a tolerance, times the limits' weight.
 _PER_BROKEN_LIMIT = 2e-4
 # In bands: stripping a slack tank cannot mend a breach beyond the first, and a step is never drawn
@@ -240,7 +241,7 @@ class Exact:
             columns.append(stiffness_t_m * (tangent - edges[0]) / unit_t_m)
             columns.append(stiffness_t_m * (edges[1] - tangent) / unit_t_m)
         error = (at.draught_m - end.centre[2]) / end.band[2]
-        limits = task.limits.margins(whole_t, end, whole_t)
+        limits = task.limits.linear_margins(whole_t, end, whole_t)
         return np.column_stack([*columns, 1 + error, 1 - error, limits])
 
     def _tangents(self, contents_t: Floats) -> list[_Tangent]:
@@ -250,6 +251,7 @@ class Exact:
         nudge_t = _NUDGE * capacity_t
         found = []
         limits, states = self._task.limits, [each.state for each in self._task.limits.held]
+        states += [states[k] for k in limits.of_heel]
         for step, (whole_t, end, before_t) in enumerate(self._steps(contents_t)):
             step_t, was_t = whole_t[which], self._now_t if before_t is None else before_t[which]
             shares, under_way = np.ones(_SIDES + len(states)), np.zeros(_SIDES + len(states), bool)
@@ -269,7 +271,7 @@ class Exact:
             jumps = damp - empty - _WET_T * slopes
             if np.ptp(slopes[:, 4]) == 0 and slopes[0, 4] == 0:  # off the hydrostatic table
                 slopes[:, 4:6] = self._task.slopes[which, 2:] * [1, -1]
-            base = np.append(margins[0, :_SIDES], limits.margins(whole_t, end, before_t))
+            base = np.append(margins[0, :_SIDES], limits.linear_margins(whole_t, end, before_t))
             wet = (step_t > _WET_T / 2)[:, None] | np.outer(was_t > _WET_T / 2, under_way)
             offset = base - shares * (step_t @ slopes) - (wet * jumps).sum(axis=0)
             if step:
@@ -343,10 +345,11 @@ class Exact:
             for columns, variables, factors in terms:
                 programme.add(rows[columns], variables[:, None], factors[:, columns])
             if task.upright:
-                # Each side of the heel's band has a margin of 1 at its centre.
-                sides = programme.rows(needs[:2] + 1 - UPRIGHT_SHARE)
+                # Half the difference of the heel's two margins is its error, in bands.
+                sides = programme.rows(needs[:2] @ _HEEL_ERRORS - UPRIGHT_SHARE)
                 for columns, variables, factors in terms:
-                    programme.add(sides, variables[:, None], factors[:, :2] * columns[:2])
+                    slants = (factors[:, :2] * columns[:2]) @ _HEEL_ERRORS
+                    programme.add(sides, variables[:, None], slants)
                 programme.add(sides, programme.variables(_PER_BAND_OF_HEEL), 1.0)
             cost = (
                 _BREACH * self._urgency[step] * np.where(np.arange(len(rows)) < _SIDES, 1.0, weight)

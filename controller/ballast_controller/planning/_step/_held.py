@@ -10,6 +10,9 @@ from ballast_core._model import Floats
 from ballast_core._stability import Way
 from ballast_core.vessel import Check, Limit, Pose
 
+# Keeps the tangent of a heel's limit finite.
+_STEEPEST_DEG = 60.0
+
 
 class Constraint(NamedTuple):
     limit: int
@@ -54,6 +57,29 @@ class HeldLimits:
             if state and before_t is None:
                 found[..., column] += self._easing(end)[index, state]
         return found
+
+    @property
+    def of_heel(self) -> list[int]:
+        """The places in `held` of the limits on the size of the heel."""
+        return [k for k, each in enumerate(self.held) if each.limit in self._setting.heel_limits]
+
+    def linear_margins(
+        self, contents_t: Floats, end: StepEnd, before_t: Floats | None = None
+    ) -> Floats:
+        """`margins` in a form that slopes describe well, and then a column for each `of_heel`.
+
+        A size has a corner at upright, and an angle is far from linear in GM. So each side is
+        taken as the lever that is left: GM·tan(limit) ∓ TCG.
+        """
+        found, columns = self.margins(contents_t, end, before_t), self.of_heel
+        if not columns:
+            return found
+        start_t = self._before_t if before_t is None else before_t
+        at = self.way(end).floating(start_t, contents_t, tuple(self.held[k].state for k in columns))
+        most_deg = np.clip(found[..., columns] + np.abs(at.heel_deg), 0.0, _STEEPEST_DEG)
+        most_m, lever_m = at.gmt_m * np.tan(np.radians([most_deg, at.heel_deg]))
+        found[..., columns] = most_m - lever_m
+        return np.concatenate([found, most_m + lever_m], axis=-1)
 
     def _easing(self, end: StepEnd) -> Floats:
         """What the first step's way is let off of each reserve or limit, for its start's sake."""

@@ -1,7 +1,7 @@
 """What all the requests of one lift share: the ship, the stages and the pipework."""
 
 from collections.abc import Mapping
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +17,7 @@ from ballast_controller.planning._step._request import StepRequest
 from ballast_core._hull import Indices
 from ballast_core._model import Floats, Tank, Target
 from ballast_core._pipework import PipeNetwork, Stuck
-from ballast_core._stability import ENDS, NOMINAL, THROUGHOUT, Way, variants
+from ballast_core._stability import CHART_HEEL, ENDS, NOMINAL, THROUGHOUT, Way, variants
 from ballast_core.vessel import SEA, Pose, Scenario, Ship
 
 _INSIDE_TABLE_M = 1e-4
@@ -71,6 +71,14 @@ class Setting:
         self._in_service = lru_cache(maxsize=16)(self._machines)
         # The first call prepares the pipes' routes, which must not fall into a replan.
         self._in_service(frozenset(), frozenset(), Stuck())
+
+    @cached_property
+    def heel_limits(self) -> frozenset[int]:
+        """The places in `Ship.limits` of those on the size of the heel."""
+        of_heel = ("crane_heel_deg", "equilibrium_heel_deg")
+        names = {CHART_HEEL, *(c.name for c in self.scenario.criteria if c.quantity in of_heel)}
+        limits = self.ship.limits(self.ship.start_t, self.scenario.start)
+        return frozenset(k for k, limit in enumerate(limits) if limit.name in names)
 
     def _way(self, ship: Ship, start: Pose, end: Pose, on_paper: bool) -> Way:
         if on_paper:
