@@ -25,7 +25,7 @@ def test_gz_flooding_and_area_are_those_of_the_real_trim():
     assert (area.value, area.status) == (pytest.approx(0.0589, rel=0.01), "failed")
     tight = loading_condition(scenario.with_changes(vessel={"openings": []}), move=1)
     assert tight.righting.gz_m[20] == pytest.approx(1.65, abs=0.02)
-    assert tightest(plan_lift(scenario))["residual area"].value >= 0.08
+    assert tightest(plan_lift(scenario))["residual area"].margin >= 0
 
 
 def test_after_the_loss_of_the_load_she_has_a_trim_of_her_own():
