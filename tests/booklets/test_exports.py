@@ -79,7 +79,7 @@ def test_a_tank_whose_masses_are_an_oil_s_is_no_ballast(tmp_path, header):
 def test_a_tank_list_s_masses_tell_of_oil_too(tmp_path, contents):
     table = (
         "name,x_min,x_max,y_min,y_max,z_min,z_max,Volume,Weight,Contents\n"
-        f"A,24,36,-2,2,1,2,48,49.2,Ballast\nB,4,16,-2,2,1,2,48,40.8,{contents}"
+        f"A,24,36,-2,2,1,2,48,24.6,Ballast\nB,4,16,-2,2,1,2,48,40.8,{contents}"
     )
     checked = trial(tmp_path, tanks=table)
     assert [tank.name for tank in checked.vessel.tanks] == ["A"]
@@ -106,6 +106,7 @@ STRIPS = "0,20,600\n20,40,1000\n40,60,600\n"
         (f"Lightship VCG = 3.2 m\nFrom (m),To (m),Weight (t)\n{STRIPS}", None),
         (f"x aft,x fwd,Mass\n{STRIPS}\nVCG,3.2", None),
         (f"From,To,Weight\n{STRIPS}", "vcg_m = 3.2"),
+        ("From,To,Weight,VCG\n0,20,600,3.2\n20,40,1000\n40,60,600", None),
         ("KG: 3.2\nFrom,To,Weight (t/m)\n0,20,30\n20,40,50\n40,60,30", None),
         ("Item,Aft,Fwd,Mass,VCG\na,0,20,600\nb,20,40,1000\nc,40,60,600\nTotal,,,2200,3.2", None),
         (
@@ -127,7 +128,7 @@ def test_strips_beside_an_item_keep_the_total_s_vcg(tmp_path):
         [3, 3, 12]
     )
     with pytest.raises(InputError, match=r"no column for vcg.*`vcg_m`"):
-        trial(tmp_path, weights=f"From,To,Weight\n{STRIPS}")
+        trial(tmp_path, weights=f"Allowable KG = 9 m\nFrom,To,Weight\n{STRIPS}")
 
 
 def levers(title, kg_m, header="{}°"):
@@ -151,6 +152,7 @@ def kn_m(folder, table):
     "table",
     [
         levers("GZ (m) for an assumed KG of 2.0 m", 2),
+        levers("Assumed C.G. 2 m above base line", 2),
         levers("Assumed VCG: 3", 3, "GZ {}"),
         levers("Righting levers; pole height 10 ft", 3.048),
         levers("KN values. VCG = 4 m for the trim", 0),

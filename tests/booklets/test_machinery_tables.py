@@ -69,7 +69,9 @@ def test_a_closed_pipe_is_left_out_with_what_leads_only_to_it(tmp_path):
     valved = piped(tmp_path, [*pipes(), ["in", "sea", "V3", "", 2, 200, "Closed"]])
     assert len(valved.vessel.pipework.pipes) == 3 and "row 5: closed" in said(valved.findings)
     with pytest.raises(InputError, match="Open, Closed or CV, not 'Ajar'"):
-        piped(tmp_path, pipes(more=("Status", "Ajar", "", "")))
+        piped(tmp_path, pipes(more=("Status", "Ajar", "Open", "")))
+    other = piped(tmp_path, pipes(more=("Status", "New", "Existing", "New")))
+    assert "'Status' never says Open" in said(other.findings)
 
 
 @pytest.mark.parametrize(

@@ -69,6 +69,10 @@ LAYOUTS = {
         [["Frequency (rad/s)", "Heading", "Roll (deg)"], [0, 45, 0]],
         lambda h, t, x: [math.tau / t, h, x],
     ),
+    "endless frequency": long(
+        [["Roll in rad/m"], ["Frequency", "Heading", "Roll"], ["inf", 45, 0]],
+        lambda h, t, x: [1 / t, h, math.radians(x)],
+    ),
     "of the slope": long(
         [["Period", "Heading", "Roll RAO (deg/deg)"]],
         lambda h, t, x: [t, h, x / (360 / (9.80665 * t**2 / math.tau))],
@@ -163,3 +167,17 @@ def test_a_unit_in_doubt_is_asked_for(tmp_path, row, cause, answer, first):
 def test_a_matrix_must_name_its_motion(tmp_path):
     with pytest.raises(InputError, match="is it roll, pitch or heave"):
         read(tmp_path, matrix(["Roll and pitch"], ["Period", *HEADINGS]))
+
+
+def test_a_matrix_loses_no_column_in_silence(tmp_path):
+    checked = trial(tmp_path, raos=matrix(["Roll (deg/m)"], ["Period", 45, "#REF!", 120]))
+    assert "'#REF!' is not read" in said(checked.findings)
+
+
+def test_a_semi_submersible_s_small_degrees_are_not_taken_for_radians(tmp_path):
+    table = long(
+        [["omega", "wave_direction", "Roll"]],
+        lambda h, t, _: [math.tau / t, math.radians(h), min(0.3 * 230 / t**2, 0.5)],
+    )
+    with pytest.raises(InputError, match="degrees or radians per metre"):
+        read(tmp_path, table)

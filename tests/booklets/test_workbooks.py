@@ -5,6 +5,8 @@ import zipfile
 import openpyxl
 import pytest
 
+from ballast_console._options.logs import LogOptions
+from ballast_console._replay._logs import read_log
 from ballast_core import InputError
 from ballast_core._files import load_checked
 from booklets.trial import said, write_trial
@@ -89,3 +91,18 @@ def test_a_hidden_row_is_a_finding_and_a_hidden_column_a_note(tmp_path):
 def test_a_failed_look_up_is_no_quantity_of_one(tmp_path):
     found = checked(tmp_path, lambda sheet: sheet.__setitem__("F3", "#N/A"))
     assert "row 3: 'Quantity' is #N/A" in said(found.findings)
+
+
+def test_a_log_s_workbook_owns_up_too(tmp_path):
+    book, path = openpyxl.Workbook(), tmp_path / "log.xlsx"
+    book.active.append(["Time (s)", "Slew (deg)", "Radius (m)", "Hook load (t)"])
+    for second in range(9):
+        book.active.append([second, second / 2, 15, "=1+2" if second == 3 else 20])
+    book.active.row_dimensions[3].hidden = True
+    book.save(path)
+    notes = said(read_log([path], None, LogOptions()).origin.notes)
+    assert "formula in D5 has no stored value" in notes and "row 3: hidden" in notes
+    book.active["A4"] = "=A3+1"
+    book.save(path)
+    with pytest.raises(InputError, match="formula in A4 has no stored value"):
+        read_log([path], None, LogOptions())

@@ -21,6 +21,7 @@ _ONE_WAY = ("cv", "nrv", "check", "checkvalve", "nonreturn", "nonreturnvalve", "
 _OPEN = ("", "open", "opened", "active", "inservice", "normallyopen")
 _CLOSED = ("closed", "shut", "blanked", "blind", "removed", "outofservice")
 _AT_REST = ("nc", "normallyclosed")
+_STATUSES = (*_OPEN, *_CLOSED, *_ONE_WAY, *_AT_REST)
 # Few ships have a wider pipe, so a larger figure with no unit is more likely in inches.
 _USUAL_BORE_M = 1.5
 # As inches or centimetres these would be wider than any pipe, or than most with none narrower.
@@ -41,6 +42,7 @@ def read_pipes(axes: Axes, tanks: Sequence[str], length_m: float) -> list[Pipe]:
     faults.check()
     _raise_zero_losses(table)
     _name_tanks(table, tanks)
+    _leave_other_status(table)
     pipes: dict[int, Pipe] = {}
     closed = []
     for index in range(len(table.rows)):
@@ -87,10 +89,19 @@ def _name_tanks(table: Table, tanks: Sequence[str]) -> None:
             names[:] = [tank if name == written else name for name in names]
 
 
+def _leave_other_status(table: Table) -> None:
+    """A column that never says open, closed or one-way is of something else, such as their age."""
+    said = {"".join(words(text)) for text in table.texts.get("status", ())} - {""}
+    if said and said.isdisjoint(_STATUSES):
+        del table.texts["status"]
+        cause = f"column {table.headings['status'].text!r} never says Open, Closed or CV"
+        table.notes.append(Doubt(f"{table.source}: {cause}. Mend it, or name it in `ignore`"))
+
+
 def _status(table: Table, index: int) -> str:
     text = table.texts["status"][index] if "status" in table.texts else ""
     status = "".join(words(text))
-    if status not in (*_OPEN, *_CLOSED, *_ONE_WAY, *_AT_REST):
+    if status not in _STATUSES:
         header = table.headings["status"].text
         raise table.error(index, f"{header!r} is Open, Closed or CV, not {text!r}")
     has_valve = "valve" in table.texts and table.texts["valve"][index] not in _NOTHING

@@ -4,6 +4,7 @@ from ballast_core._tables._account import Matters, account
 from ballast_core._tables._cells import (
     ROWS_A_REPORT,
     Cell,
+    Concealed,
     Row,
     Sheet,
     Unsaved,
@@ -16,6 +17,7 @@ from ballast_core._tables._cells import (
     text_of,
 )
 from ballast_core._tables._concealed import reveal
+from ballast_core._tables._convert import ENDLESS
 from ballast_core._tables._header_rows import HeaderRow
 from ballast_core._tables._headers import Column, Heading, words
 from ballast_core._tables._notes import Doubt, Faults, row_list
@@ -44,6 +46,7 @@ from ballast_core._tables._units import (
 from ballast_core._text import decode, tidy
 
 __all__ = [
+    "ENDLESS",
     "FOOT_M",
     "LENGTHS",
     "LONG_TON_T",
@@ -52,6 +55,7 @@ __all__ = [
     "ROWS_A_REPORT",
     "Cell",
     "Column",
+    "Concealed",
     "Doubt",
     "Faults",
     "FileTables",

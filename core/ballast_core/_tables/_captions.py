@@ -47,7 +47,11 @@ def worded_captions(text: str, columns: Sequence[Column], units: Units) -> Capti
             unit = "".join(words(match.groupdict().get("unit") or ""))
             factor = factors(column.kind, units).get(unit)
             heading = Heading(column, text[:60], factor or units.default(column.kind), bool(factor))
-            found[column.key] = heading, match["value"].strip()
+            value = match["value"].strip()
+            # A title may have another decimal mark than its table, so it has no say in that.
+            readings = set((numeral(value) or (None, None))[:2]) - {None}
+            is_plain = column.kind != "text" and len(readings) == 1
+            found[column.key] = heading, (readings.pop() or 0.0) if is_plain else value
     return found
 
 

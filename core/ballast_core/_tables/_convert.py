@@ -37,6 +37,7 @@ _BEYOND_BELIEF = dict.fromkeys(_LENGTH_KINDS, 1000.0) | {"density": 25.0}
 _NEIGHBOUR_FACTOR = 5.0
 # No frames stand this far apart, so a larger offset from one is in millimetres.
 _WIDEST_SPACING_M = 6.0
+ENDLESS = 1e12
 _NOMINAL = re.compile(r"DN ?(\d+)", re.IGNORECASE)
 _COMPLEX = re.compile(r"\(?[-+\d.eE ]+[ij]\)?")
 _LETTER_FIRST = re.compile(r"([a-z]+)\.?\s*(\d[\d.,]*)", re.IGNORECASE)
@@ -127,7 +128,11 @@ class Converter:
             if key not in stated
         ]
         for heading, place, found in sources:
-            read = _SPELLINGS.get(heading.column.kind, numeral)
+            read = (
+                _wave
+                if heading.column.required == "wave"
+                else _SPELLINGS.get(heading.column.kind, numeral)
+            )
             numerals = [] if heading.column.kind == "text" else list(map(read, found))
             run = _Run(heading, place, block.first, found, numerals, letters.get(place))
             self._runs.setdefault((heading.column.key, self._parameter(heading)), []).append(run)
@@ -284,6 +289,11 @@ def _bore(cell: Cell) -> Numeral | None:
     """Also a nominal size, as in DN200."""
     nominal = _NOMINAL.fullmatch(cell) if isinstance(cell, str) else None
     return numeral(f"{nominal[1]} mm" if nominal else cell)
+
+
+def _wave(cell: Cell) -> Numeral | None:
+    """Also the endless period or frequency with which solvers close their tables."""
+    return numeral(ENDLESS if text_of(cell).casefold() in ("inf", "infinity", "∞") else cell)
 
 
 def _response(cell: Cell) -> Numeral | None:

@@ -35,12 +35,16 @@ class HeaderRow(NamedTuple):
     @property
     def lacks(self) -> list[str]:
         keys = {heading.column.key for heading in self.headings.values()}
-        groups: dict[str, list[str]] = {}
+        groups: dict[str, list[Column]] = {}
         for column in self.columns:
             if column.required:
                 name = column.key if column.required is True else f"one {column.required}"
-                groups.setdefault(name, []).append(column.key)
-        return [" or ".join(group) for group in groups.values() if keys.isdisjoint(group)]
+                groups.setdefault(name, []).append(column)
+        return [
+            " or ".join([c.key for c in group if not c.series] or [group[0].key])
+            for group in groups.values()
+            if keys.isdisjoint(c.key for c in group)
+        ]
 
     @property
     def is_whole(self) -> bool:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ballast_core._errors import InputError
 from ballast_core._tables._captions import Captions, trim_caption, worded_captions
-from ballast_core._tables._cells import SPACES, Cell, Row, Sheet, Unsaved, open_sheets, text_of
+from ballast_core._tables._cells import SPACES, Cell, Row, Sheet, open_sheets, text_of
 from ballast_core._tables._concealed import reveal
 from ballast_core._tables._convert import Converter
 from ballast_core._tables._header_rows import HeaderRow, find_header
@@ -106,7 +106,15 @@ def best_split(pages: list["Page"], layouts: Layouts, form: Form) -> tuple["Page
         if page.sheet.delimiter == SPACES[0] and any(len(h.headings) > 1 for _, h in tried):
             break
         tried.append((page, page.header(layouts, form)))
+    if not any(header.is_whole for _, header in tried):
+        # So that the refusal quotes the file's own cells, and not pieces of them.
+        tried = [each for each in tried if _is_delimited(each[0])] or tried
     return max(tried, key=lambda each: (each[1].is_whole, len(each[1].headings)))
+
+
+def _is_delimited(page: "Page") -> bool:
+    """Whether every row parts at its delimiter, as those with only decimal commas do not."""
+    return page.sheet.delimiter not in SPACES and min((len(c) for _, c in page.head), default=0) > 1
 
 
 class Page:
@@ -135,7 +143,8 @@ class Page:
         if header.is_whole or not may_turn or len(self.head) == _TITLE_ROWS:
             return header
         turned = find_header(self._turned()[:_NAME_COLUMNS], layouts, form)
-        return turned._replace(turned=True) if turned.is_whole else header
+        is_nearer = turned.is_whole or len(turned.headings) > max(len(header.headings), 2)
+        return turned._replace(turned=True) if is_nearer else header
 
     def _turned(self) -> list[Row]:
         rows = [cells for _, cells in self.head]
@@ -150,8 +159,7 @@ class Page:
             return self.fault
         if not self.head:
             return InputError(f"{self.source}: is empty")
-        cells = (cell for _, cells in self.head for cell in cells if isinstance(cell, Unsaved))
-        if not header.headings and (unsaved := next(cells, None)):
+        if not header.headings and (unsaved := self.sheet.concealed().first_unsaved):
             return InputError(f"{self.source}: no row is a header, and {unsaved.cause}")
         where, lacks = f"{self.source}: row {header.number}", ", ".join(header.lacks)
         if header.problems:

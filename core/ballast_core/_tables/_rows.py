@@ -294,7 +294,7 @@ class RowSorter:
             cause = f"{row_list(self._scratch)}: not whole, and left out from amid the table"
             table.notes.append(Doubt(f"{table.source}: {cause}"))
         self._scratch.clear()
-        filled = _filled(cells) & header.headings.keys()
+        filled = {k for k in header.headings if k < len(cells) and cells[k] != ""}
         self._always_filled = filled & (self._always_filled or filled)
         table.rows.append(number)
         self._blocks[-1].rows.append(cells)

@@ -119,6 +119,7 @@ def test_the_same_register_however_it_is_written(tmp_path, changes):
         ({"Endianness": "Big-endian"}, "", ("big", "big")),
         ({"Word order": "little"}, "", ("big", "little")),
         ({"Word order": "Lo-Hi", "Byte order": "little"}, "", ("little", "little")),
+        ({"Format": "CDAB"}, "", ("big", "little")),
         ({"Word swap": "yes"}, "", ("big", "little")),
         ({"Type": "FLOAT_CDAB"}, "", ("big", "little")),
         ({"Type": "Float (swapped)"}, "", ("big", "little")),
@@ -159,6 +160,11 @@ def test_each_tag_is_read_from_its_own_unit(tmp_path, header):
         ("Crane emergency stop", "Remarks", "1 = Betrieb", "unused"),
         ("Crane emergency stop not pressed", "Invert", "yes", "unused"),
         ("Crane emergency stop reset", "Remarks", "", "unused"),
+        ("Crane emergency stop loop closed", "Remarks", "", True),
+        ("Crane emergency stop chain", "Remarks", "", "unused"),
+        ("Crane emergency stop", "Remarks", "opens when pressed", True),
+        ("Pump P1 running = 0", "Remarks", "", True),
+        ("Pump P1 fault-free", "Remarks", "", True),
         ("Pump P1 not running", "Remarks", "", True),
         ("Ballast pump no. 1 P1 running", "Remarks", "", False),
         ("Pump P1 ready to run", "Remarks", "", "unused"),
@@ -199,6 +205,9 @@ def test_a_negated_contact_is_inverted_or_left_unused(
         (hook("Hook load"), "states no unit.*--unit crane.hook_t=UNIT"),
         (hook("Hook load (kN)", "t"), "two units"),
         (hook("Hook load", "t x10"), "may be meant either way"),
+        ({"Type": "INT", "Remarks": "value / 10"}, "its words say"),
+        ({"Type": "INT", "Remarks": "0-27648 = 0-80"}, "its words say"),
+        ({"ID": [2, 2, 2, 5]}, "it seems to hold unit ids"),
         (hook("Hook load x10", "t"), "its words say 'x10'"),
     ],
 )
@@ -234,3 +243,11 @@ def test_a_workbook_s_merged_cells_hidden_rows_formulas_and_other_sheets(tmp_pat
     book.save(path)
     with pytest.raises(InputError, match="formula in C3 has no stored value"):
         map_from_io_list(path, VESSEL)
+
+
+@pytest.mark.parametrize(
+    ("title", "address"), [("Addresses in hex", 36), ("Registers are 1-based", 23)]
+)
+def test_a_title_may_say_how_addresses_are_written(tmp_path, title, address):
+    changes = {"Table": "holding", "Address": [20, 22, 24, 26]}
+    assert read(tmp_path, changes, title=f"{title}\n")[0].cells[HOOK].address == address

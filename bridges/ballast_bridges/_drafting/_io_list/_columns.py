@@ -46,8 +46,9 @@ COLUMNS = {
     "byte_swap": "byte(swap|swapped)|swapbytes?",
     "unit": "units?|eu|(eng|engineering)units?|uom|unitofmeasure(ment)?",
     "scale": "multiplier|multiply(by)?|multiplicationfactor|mult|resolution|"
-    "lsb|(units?|value)per(bit|count)",
-    "divisor": "divisor|divider|divide(d)?(by)?|division(factor)?|div|denominator|countsperunit",
+    "lsb|(units?|value)per(bit|count)|(scale|scaling|gain|factor)+multipl(y|ier)",
+    "divisor": "divisor|divider|divide(d)?(by)?|division(factor)?|div|denominator|"
+    "(counts|raw)perunit|(scale|scaling|gain|factor)+(divide|divisor)(by)?",
     "factor": "scale|scaling|(scale|scaling|conversion)?factor|gain|coefficient|ratio",
     "decimals": "decimals|decimal(places?|points?)|(no|number)ofdecimals|dp",
     "curve": "scaling(type|mode)|scaletype|characteristic",
@@ -70,7 +71,7 @@ _MOST_UNIT_ID = 255
 _HARMLESS = re.compile(
     r"alarm|limit|clamp|scan|poll|dead ?band|respect|scaled data type|access|\br ?w\b|cable|"
     r"terminal|rack|slot|channel|\brev|page|drawing|deck|location|priority|delay|group|\bitem|"
-    r"^(?:no|nr|id|pos|index|line|row)$|default|initial|date"
+    r"^(?:no|nr|pos|index|line|row)$|default|initial|date"
 )
 _TELLING = re.compile(
     r"scal|fa[ck]tor|divi|teiler|multi|gain|resol|precis|decimal|expon|coef|conver|formula|slope|"
@@ -121,6 +122,8 @@ def by_cells(column: str, header: str, cells: Sequence[str]) -> str:
             if all_are(lambda cell: re.match(r"[adAD]([ioqIOQ]\b|nal|ig)", cell))
             else "table"
         )
+    if column == "type" and all_are(lambda cell: order_named(cell) and not kind_named(cell)):
+        return "byte_order"
     if bare(header) == "function" and all_are(lambda c: named(TABLES, c) or FUNCTIONS.match(c)):
         return "table" if all_are(lambda cell: named(TABLES, cell)) else "function"
     if bare(header) in ("unit", "station", "device", "node", "nodeid") and all_are(_is_unit_id):

@@ -59,7 +59,11 @@ _LITTLE_ENDIAN = re.compile(
 _ORDER_IN_TYPE = re.compile(
     r"\b(?:abcd|cdab|badc|dcba|(?:word |byte )?swap(?:ped)?|(?:big|little) endian|[bl]e|inverse)\b"
 )
+_OF_ADDRESSES = re.compile(r"address|register")
 _OF_ORDER = re.compile(r"word|byte|[lm]sw|float|real|\b[a-d]{4}\b")
+_BASE = re.compile(
+    r"\b([01]|zero|one)[ -]?(?:based|indexed)|(?:base|(?:from|start\w* at) )[ -]?([01])\b"
+)
 _UNIT_ID = re.compile(
     r"\b(?:slave|unit|server|station)[ _-]?(?:id|address|no)?\.? ?[:=#]? ?(\d{1,3})\b"
 )
@@ -208,12 +212,16 @@ class Places:
 
     def _single(self, signal: Signal, text: str) -> _Address:
         stated, header = _stated_table(signal), folded(signal.headers.get("address", ""))
+        titles = folded(signal.titles).split(" ; ")
+        header = " ".join([header, *(each for each in titles if _OF_ADDRESSES.search(each))])
         in_hex, match = _HEX.fullmatch(text), _DECIMAL.fullmatch(text)
         marked = in_hex and (in_hex["mark"] or in_hex["h"])
         # 0x00017 is also the seventeenth coil, in a list that numbers its other rows that way.
         if match and match["prefix"] == "0" and (self._has_prefixes or self._references):
             marked = None
-        is_hex = marked or self._is_hex or re.search(r"hex|\(h\)", header)
+        is_hex = (
+            marked or self._is_hex or (re.search(r"hex|\(h\)", header) and not self._references)
+        )
         match = in_hex if is_hex else match
         if match is None:
             raise ValueError(f"{signal.text('address')!r} is neither a Modbus address nor a node")
@@ -240,7 +248,7 @@ class Places:
         )
         if table is None or (self._references and not is_hex):
             raise ValueError("the address needs its table: a column for it, or a number like 40001")
-        base = re.search(r"\b([01]|zero|one)[ -]?(?:based|indexed)|base[ -]?([01])\b", header)
+        base = _BASE.search(header)
         first = int((base[1] or base[2]) in ("1", "one")) if base else self._first_address
         self.remarks[f"addresses{' are hexadecimal, and' * bool(is_hex)} count from {first}"] = None
         return _Address(table, int(digits, 16 if is_hex else 10) - first, bit)

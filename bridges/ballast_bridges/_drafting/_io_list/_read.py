@@ -43,6 +43,7 @@ from ballast_core._tables import (
 _MOST_ROWS = 20_000
 _NAMING = frozenset(("key", "tag", "description"))
 _NUMBERS = ("scale", "divisor", "factor", "offset", "raw_low", "raw_high", "low", "high")
+_OVERLONG = "has more cells than the header"
 _MAY_BE = {"factor": "curve"}
 _FIGURE = re.compile(r"\d+(?:[.,]\d+)*")
 
@@ -148,7 +149,9 @@ class _SheetReader:
                 why = "it is hidden" if number in hidden else "it has no address"
                 self._found.left.append(f"{self._sheet}row {number}: {line[:100]} ({why})")
             elif page.sheet.name is None and any(cells[len(self._headers) :]):
-                raise InputError(f"{table.source}: row {number}: has more cells than the header")
+                if "key" in self._columns.values():  # a row that states its key must be right
+                    raise InputError(f"{table.source}: row {number}: {_OVERLONG}")
+                self._found.left.append(f"row {number}: {line[:100]} (it {_OVERLONG})")
             else:
                 table.rows.append(number)
                 rows.append(cells)

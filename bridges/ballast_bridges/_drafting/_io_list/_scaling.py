@@ -37,6 +37,8 @@ _PRESSURES |= {
     for unit, metres in (("m", 1), ("cm", 0.01), ("mm", 0.001))
     for water in ("h2o", "wc", "wg")
 }
+_FORCES = dict.fromkeys(("kilonewton", "kilonewtons"), 1 / _GRAVITY_M_S2)
+_FORCES |= {"dan": 0.01 / _GRAVITY_M_S2, "kgf": 1e-3, "kilogram": 1e-3, "kilograms": 1e-3}
 # By the unit that ends a key.
 _MEASURES = {
     "_m3_h": _Measure({"m3h": 1, "m3hr": 1, "m3min": 60, "m3s": 3600, "ls": 3.6, "lmin": 0.06}),
@@ -47,20 +49,24 @@ _MEASURES = {
     "_m3": _Measure(_of("volume"), 50.0),
     "_kpa": _Measure(_PRESSURES, 20.0),
     "_m": _Measure(_of("length"), 1.0),
-    "_t": _Measure(_of("mass"), 50.0),
+    "_t": _Measure(_of("mass") | _FORCES, 50.0),
     **dict.fromkeys(("position", "valve", "speed"), _SHARES),
 }
 _UNITS = {unit for measure in _MEASURES.values() for unit in measure.units}
 # Outside brackets these are more often words, or an instrument's letters, as in LT-201.
-_ALSO_WORDS = frozenset(("in", "st", "lt", "l", "ls", "ms", "ts", "pa", "tf", "mn", "foot"))
-_LAST_WORD = re.compile(r"[^\d-]+(?:[23]\D*|[/*x×]10+)?")
+_ALSO_WORDS = frozenset(("in", "st", "lt", "l", "ls", "ms", "ts", "pa", "tf", "mn", "dan", "foot"))
+_LAST_WORD = re.compile(r"[^\d()\[\]-]+(?:[23]\D*|[/*x×]10+)?")
 _NUMBER = r"[-+−]?\d+(?:[.,]\d+)?(?:e[-+]?\d+)?"
 # A step, as in 0.1 t, 1/10 t or t/10; and x10, which makers use for both ways.
 _STEP = re.compile(
     rf"(?:(?P<either>[x×*]) ?)?(?P<over>1 ?/ ?|[/÷:] ?)?(?P<number>{_NUMBER})(?![\d.,])"
 )
+# Words that speak of a scale, in a row that has none in its columns.
 _HINT = re.compile(
-    r"(?<![\w/])(?:[x×*] ?|1 ?/ ?|divided? by |multipl\w+ by |scaled? (?:by )?)(?:10+|0[.,]0*1)\b"
+    r"(?:(?<![a-z])[x×*÷]|(?<![\w.])1? ?/|value ?/|raw ?/) ?(?:10+|0[.,]0*1)\b|"
+    r"\b(?:divide|multipl)\w+|\bscal(?:ed|e|ing)\b\D{0,12}\d|\bdecimals\b|"
+    r"\d decimal|decimal (?:place|point)|"
+    r"\b(?:tenths|hundredths|counts?|lsb)\b|\d ?(?:-|\.\.+|to) ?\d+ ?= ?-?\d"
 )
 _RANGE = re.compile(rf"({_NUMBER}) ?[^\d\s.,-]*? ?(?:\.\.+|…|to|~|–|-) ?({_NUMBER}) ?(.*)")
 # A scale may be printed to three figures beside the ranges that it comes from.
@@ -211,7 +217,9 @@ class Scalings:
         telling = {header: step for header, step in steps.items() if step != 1}
         if len({round(math.log(abs(step)), 6) for step in telling.values()}) > 1:
             raise ValueError("{!r} and {!r} give different scales".format(*telling))
-        if not steps and "raw_high" not in signal.texts and (hint := _HINT.search(signal.prose)):
+        has_raws = not signal.texts.keys().isdisjoint(("raw_high", "raw_range"))
+        hint = _HINT.search(f"{signal.prose} ; {folded(signal.titles) * is_whole}")
+        if hint and not (steps or has_raws):
             raise ValueError(f"its words say {hint[0]!r}; give the row a Scale or a Divisor")
         return next(iter((telling or steps).values()), None)
 

@@ -14,9 +14,9 @@ _WELL = r"healthy|ok|okay|normal|good|clear"
 _STATES = {
     "emergency_stop": (
         r"pressed|pushed|active|activated|actuated|operated|tripped|engaged",
-        rf"{_WELL}|released|inactive|intact",
+        rf"{_WELL}|released|inactive|deactivated|un(?:pressed|actuated|operated)|off|intact|closed",
     ),
-    "tripped": (r"trip\w*|fault\w*|overload|alarm", _WELL),
+    "tripped": (r"trip\w*|fault\w*|overload|alarm", rf"{_WELL}|free|inactive|off"),
     "high_level": (r"alarm|high|wet", rf"{_WELL}|dry"),
     "power_ok": (rf"{_WELL}|available|present|on", r"fail\w*|loss|lost|fault|off|blackout"),
     "running": (r"run|running|on", r"stopped|stop|off|idle|standstill"),
@@ -26,19 +26,24 @@ _STATES = {
 }
 _ANY = r"active|on|yes|true", r"inactive|off|no|false"
 # "Pump no. 1" and "NO contact" deny nothing.
-_NOT = r"\bnot\b|\bnon\b|n't\b|\bno (?=fault|trip|alarm|overload|emergency|e.?stop|high|power)"
+_NOT = r"\bnot\b|\bnon\b|\bwithout\b|n't\b|"
+_NOT += r"\bno (?=fault|trip|alarm|overload|emergency|e.?stop|high|power)"
 _BARRED = re.compile(r"^(?:[!/~¬]|n_|not_)\w|_(?:n|not|inv|neg)$")
 _INVERTED = re.compile(r"\b(?:inverted|inverse|negated|active.?low|low.?active)\b")
-_BREAKS = re.compile(r"\bn\.?/?c\b|normally closed|fail.?safe|break contact")
+_BREAKS = re.compile(r"\bn\.?/?c\b|normally closed|fail.?safe|break contact|opens (?:when|on|if)")
 _LEGEND = re.compile(
     r"\b([01]|true|false) ?(?:=|:|->|when|means|if) ?([^,;/()|]+?)(?= [01] ?[=:]|[,;/()|]|$)"
 )
+_LEGEND_LAST = re.compile(r"([a-z][^,;=()]*?) ?(?:= ?|\((?=[01]\))|when )([01])(?![\d.])")
+# Such a circuit is closed while all is well, but lists name its input either way round.
+_A_LOOP = re.compile(r"\b(?:loop|chain|circuit|relay)\s*(?:$|\()")
 
 
 def is_inverted(signal: Signal, key: Key) -> bool:
     """Raises ValueError if the row speaks of its sense, but not clearly."""
     prose = re.sub(r"[_\s]+", " ", signal.prose)
     legends = _LEGEND.findall(prose)
+    legends = legends or [(bit, text) for text, bit in _LEGEND_LAST.findall(prose)]
     legends += [
         (bit, folded(signal.text(f"when_{bit}"))) for bit in "01" if f"when_{bit}" in signal.texts
     ]
@@ -57,6 +62,8 @@ def is_inverted(signal: Signal, key: Key) -> bool:
         raise ValueError(f"{signal.headers['sense']!r} is NO or NC, not {signal.text('sense')!r}")
     breaks = bool(_BREAKS.search(f"{prose} {folded(signal.text('signal'))}"))
     title = _BREAKS.sub("", re.sub(r"[_\s]+", " ", folded(signal.title)))
+    if key[-1] == "emergency_stop" and _A_LOOP.search(title) and not (sense or breaks or asked):
+        raise _unclear(key)
     if key[-1] == "remote" and "local" in title and "remote" in title:
         raise _unclear(key)
     denied = _state(title, key, ("$^", "$^")) is False or bool(

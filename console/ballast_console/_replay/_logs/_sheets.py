@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import BinaryIO, NamedTuple, TextIO, cast
 
 from ballast_core import InputError
-from ballast_core._tables import Cell, decode, open_sheets, report, tidy
+from ballast_core._tables import Cell, Concealed, decode, open_sheets, report, tidy
 
 _HEAD_BYTES = 256 * 1024
 # For workbooks and aligned text, which are held whole.
@@ -31,6 +31,7 @@ class Split(NamedTuple):
     sheet: str | None
     delimiter: str | None
     rows: Rows
+    concealed: Callable[[], Concealed] = Concealed
 
 
 @contextmanager
@@ -100,7 +101,7 @@ class LogFile:
                 return
         for sheet in open_sheets(self.path, self._stated, _MOST_ROWS):
             if sheet.name is not None or not (sheet.delimiter or "").strip(" "):
-                yield Split(sheet.name, sheet.delimiter, sheet.rows)
+                yield Split(sheet.name, sheet.delimiter, sheet.rows, sheet.concealed)
 
     def _rows(self, delimiter: str) -> Rows:
         with self._text() as (text, tell):

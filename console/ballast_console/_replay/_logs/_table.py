@@ -1,6 +1,7 @@
 """Read a log's table, whether it has a column for each tag or a row for each tag and time."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from itertools import chain, islice
 
 import numpy as np
@@ -49,7 +50,9 @@ def read_tables(
         table = (_Long if header.is_long else _Wide)(source, split, header, meanings, decimal)
         if start:
             table.found.notes.append(f"{source}: {row_list(n for n, _ in head[:start])}: titles")
-        yield table.read(chain(head[start + header.length :], split.rows), stated)
+        with _owning_up(split, source, table.found.notes):
+            tags = table.read(chain(head[start + header.length :], split.rows), stated)
+        yield tags
         if split.sheet is None:
             return
         found = True
@@ -59,6 +62,22 @@ def read_tables(
         if fault or (header and header.meanings):
             raise _no_table(source, [(source, header, fault)])
         yield FileTags(source, notes=[f"{source}: is not used: it holds no log"])
+
+
+@contextmanager
+def _owning_up(split: Split, source: str, notes: list[str]) -> Iterator[None]:
+    """Notes what a worksheet conceals, and gives it as the likely cause of a refusal."""
+    concealed = split.concealed()
+    if concealed.rows:
+        notes.append(f"{source}: {row_list(concealed.rows)}: hidden, but read")
+    if concealed.merged:
+        notes.append(f"{source}: merged cells give a reading to their first row only")
+    unsaved = concealed.first_unsaved
+    notes += [f"{source}: {unsaved.cause}"] if unsaved else []
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{error}; and {unsaved.cause}") if unsaved else error from None
 
 
 def _head(rows: Rows) -> tuple[list[Row], InputError | None]:

@@ -82,9 +82,9 @@ class CurveReader:
         if "assumed_kg" not in table.numbers:
             if "gz" in words(table.headings[key].text):
                 raise InputError(f"{table.source}: GZ needs a title such as 'Assumed KG = 0 m'")
-            if is_gz and not is_kn:
+            if (is_gz or "assumed" in said) and not is_kn:
                 cause = (
-                    "its title speaks of GZ, but gives no assumed KG; the levers are taken for KN"
+                    "its title speaks of GZ or a pole, but gives no KG; the levers are taken for KN"
                 )
                 table.notes.append(Doubt(f"{table.source}: {cause}"))
             return [0.0] * len(curves)

@@ -61,6 +61,13 @@ class Stated(NamedTuple):
     weighed_t_m3: float | None = None
     """The ratio of a capacity table's masses to its volumes."""
 
+    def as_listed(self, name: str) -> "Stated":
+        """A list's masses may be those of a loading condition, so only an oil's density counts."""
+        is_other = (liquid_named(self.liquid) or liquid_named(name)) not in (None, "ballast")
+        heaviest_t_m3 = _SEA_T_M3[1] if is_other else _LIGHTEST_BALLAST_T_M3
+        counts = _LIGHTEST_OIL_T_M3 < (self.weighed_t_m3 or 0) < heaviest_t_m3
+        return self if counts else self._replace(weighed_t_m3=None)
+
     def over(self, other: "Stated") -> "Stated":
         return Stated._make(own or others for own, others in zip(self, other, strict=True))
 

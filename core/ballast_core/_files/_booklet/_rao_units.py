@@ -7,7 +7,7 @@ import numpy as np
 
 from ballast_core._errors import InputError
 from ballast_core._model import Floats
-from ballast_core._tables import Doubt, Table
+from ballast_core._tables import ENDLESS, Doubt, Table
 
 _GRAVITY_M_S2 = 9.80665
 # A ship's table has some wave shorter than 14 s, some longer than 5 s, and none under 0.8 s.
@@ -19,6 +19,8 @@ _STEP_DEG, _ROUNDING_DEG = 1.25, 0.3
 # In radians, such a figure would be 46° for each metre, or 23 times the wave's slope: beyond any
 # resonance. Long waves tilt any ship as far as their own slope.
 _BEYOND_RADIANS, _BEYOND_RADIANS_OF_SLOPE = 0.8, 0.4
+# In degrees, this is less than even a semi-submersible tilts. In radians it is 0.3 to 9 slopes.
+_RADIANS_OF_SLOPE = (0.005, 0.15)
 
 
 def slope_deg_m(waves_s: Floats) -> Floats:
@@ -34,9 +36,9 @@ def periods_s(table: Table) -> Floats:
     if key == "period":
         table.leave("frequency", "the period is given")
     elif key == "wave" and key in table.unitless:
-        if _BELOW_PERIODS <= values.max() <= _ABOVE_FREQUENCIES:
+        if _BELOW_PERIODS <= _real(values).max() <= _ABOVE_FREQUENCIES:
             raise _ask(table, header, "periods or frequencies", "period", "s")
-        key = "period" if values.max() > _ABOVE_FREQUENCIES else "frequency"
+        key = "period" if _real(values).max() > _ABOVE_FREQUENCIES else "frequency"
         table.note(f"{header!r} is taken for the {key}, by its size")
         values = values * (1 if key == "period" else frequency_factor(table, values, header))
     elif key == "frequency" and key in table.unitless:
@@ -49,8 +51,15 @@ def periods_s(table: Table) -> Floats:
     return found
 
 
+def _real(values: Floats) -> Floats:
+    """Without the limits of zero and endless frequency, if it has any others."""
+    real = values[(values > 0) & (values < ENDLESS)]
+    return real if len(real) else values
+
+
 def frequency_factor(table: Table, values: Floats, header: str) -> float:
     """What turns them into rad/s. Raises InputError."""
+    values = _real(values)
     said = " ".join([header, *table.titles.values()]).casefold()
     named = {
         factor
@@ -100,11 +109,18 @@ def turn_factor(
     table: Table, key: str, amplitudes: Floats, waves_s: Floats, *, in_radians: bool
 ) -> float:
     """What turns roll and pitch into degrees. `in_radians` is of the directions."""
+    titled = set(
+        re.findall(r"\b(rad|deg)\w* ?(?:/|per) ?m", " ".join(table.titles.values()).casefold())
+    )
+    if len(titled) == 1:
+        table.note(f"roll and pitch are taken for {min(titled)}/m, as its title says")
+        table.newer += ["that the angles are in radians"] * ("rad" in titled)
+        return math.degrees(1) if "rad" in titled else 1.0
     of_slope = (amplitudes / slope_deg_m(waves_s)).max()
     if not 0 < amplitudes.max() < _BEYOND_RADIANS or of_slope > _BEYOND_RADIANS_OF_SLOPE:
         table.note("roll and pitch that state no unit are taken for degrees per metre")
         return 1.0
-    if not in_radians:
+    if not (in_radians and _RADIANS_OF_SLOPE[0] < of_slope < _RADIANS_OF_SLOPE[1]):
         raise _ask(table, table.headings[key].text, "degrees or radians per metre", key, "rad/m")
     table.note("roll and pitch are taken for radians per metre, like the directions and by size")
     table.newer.append("that the angles are in radians")

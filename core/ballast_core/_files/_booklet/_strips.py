@@ -42,7 +42,20 @@ def share_centres(frame: Axes, table: Table, masses_t: Floats, middles_m: Floats
             if mass_t > 0 and (unweighed or abs(masses_t[k] - mass_t) <= _SUM_SHARE * mass_t):
                 _share(table, k, np.where(summed, masses_t, 0.0), middles_m)
                 return int(k)
+    _share_the_first(table, items)
     return None
+
+
+def _share_the_first(table: Table, items: np.ndarray) -> None:
+    """A cell that was merged over strips which lie end to end is saved in the first of them."""
+    rows = np.flatnonzero(items)
+    aft_m, fore_m = (optional(table, key)[rows] for key in ("x_min", "x_max"))
+    joined = np.allclose(aft_m[1:], fore_m[:-1]) or np.allclose(aft_m[:-1], fore_m[1:])
+    for key in ("vcg", "tcg") if joined else ():
+        centres_m = optional(table, key)
+        if not np.isnan(centres_m[rows[0]]) and np.isnan(centres_m[rows[1:]]).all():
+            table.numbers[key][rows] = centres_m[rows[0]]
+            table.note(f"the {key.upper()} in row {table.rows[rows[0]]} is taken for every strip")
 
 
 def _share(table: Table, total: int, masses_t: Floats, middles_m: Floats) -> None:

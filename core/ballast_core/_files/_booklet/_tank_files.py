@@ -120,8 +120,9 @@ def _listed(
         stated = getattr(table.headings.get(f"{axis}_min"), "sign", None)
         if (stated or sign) < 0 and box[low] > box[high]:
             box[low], box[high] = box[high], box[low]
-    said = stated_in(table, [index])
+    said = stated_in(table, [index]).as_listed(name)
     if name in tabled:
+        said = said._replace(weighed_t_m3=tabled[name].stated.weighed_t_m3 or said.weighed_t_m3)
         given = {key: value for key, value in box.items() if value == value}
         tank = tabled[name].tank(given, liquids.of(name, said.over(tabled[name].stated)))
     else:

@@ -10,7 +10,9 @@ from ballast_core._files._columns._spellings import METRES, joined
 from ballast_core._files._sources import TableKind
 from ballast_core._tables import Column, Matters
 
-_A_KG = r"(?<!max )(?<!max. )\b(?:kg|vcg|zg)"
+# Not a limit on it, nor the kilogram.
+_NO_LIMIT = r"^(?!.*\b(?:max|limit|allow|permiss|in kg\b)).*?"
+_A_KG = r"\b(?:kg|vcg|zg)"
 _IS = r"(?: assumed| taken| overall| above \w+(?: line)?| ?\(m\)| of| is| at| as| to be|[ :=])*"
 _TANK = "name tank tankname tankid tankno compartment 舱名 舱室 名称"
 _TANK_ALSO = "compartmentname наименование название цистерна танк"
@@ -173,7 +175,7 @@ _PER_LENGTH = Column(
     "mass",
     by_unit="mass weight wt w load distribution density ordinate intensity",
 )
-_SHARED_VCG = _VCG._replace(caption=True, said_as=rf"{_A_KG}{_IS}{METRES}")
+_SHARED_VCG = _VCG._replace(caption=True, said_as=rf"{_NO_LIMIT}{_A_KG}{_IS}{METRES}")
 
 
 def _moment(key: str, ways: str) -> Column:
@@ -318,7 +320,8 @@ CROSS_CURVES = TableKind(
                 "assumedvcg kgassumed vcgassumed poleheight",
                 caption=True,
                 soft=True,
-                said_as=rf"(?:{_A_KG}|pole(?: height)?|cent\w+ of gravity){_IS}{METRES}",
+                said_as=rf"{_NO_LIMIT}(?:{_A_KG}|\bv?c\.?g\.?|pole(?: height)?|"
+                rf"cent\w+ of gravity){_IS}{METRES}",
             ),
             Column("flooding", "angle", _FLOODING, also=_FLOODING_ALSO),
             Column(

@@ -58,6 +58,8 @@ def _of_a_pipe(column: Unread, table: Table) -> str | None:
         return f"{text!r} in it may be the status of a pipe"
     if _OF_A_ROUTE.search(header):
         return "it may change a route or a flow"
+    if not any(map(words, cells)):
+        return None
     keys = ("length", "loss") if all(map(numeral, cells)) else ("valve",)
     lacking = [key for key in keys if key not in table.numbers and key not in table.texts]
     if lacking and (header.startswith(tuple(lacking)) or not _NOT_OF_A_FLOW.search(header)):

@@ -7,13 +7,16 @@ from ballast_core._files._sources import TableKind
 from ballast_core._tables import Column, Kind, Matters, Table, Unread, numeral, words
 
 _WAVES = (
-    Column("period", "time", "t waveperiod", "wave", also="raoperiod periods per"),
+    Column(
+        "period", "time", "t waveperiod", "wave", also="raoperiod periods per periodt waveperiodt"
+    ),
     Column(
         "frequency",
         "frequency",
         "freq omega ω wavefrequency",
         "wave",
-        also="w f wavefreq raofreq raofrequency angularfrequency circularfrequency",
+        also="w f frequencyω frequencyf wavefreq raofreq raofrequency "
+        "angularfrequency circularfrequency",
         by_unit=joined("rao", "periodorfreq periodorfrequency"),
     ),
     Column(
@@ -62,10 +65,12 @@ _NO_MOTION_OF_OURS = re.compile(
 def _a_motion(column: Unread, table: Table) -> str | None:
     lacking = [key for key, _, _ in _MOTIONS if key not in table.numbers]
     header = " ".join(words(column.header))
-    if len(lacking) in (0, len(_MOTIONS)) or _NO_MOTION_OF_OURS.search(header):
+    if _NO_MOTION_OF_OURS.search(header) or not all(map(numeral, column.cells.values())):
         return None
-    has_figures = all(map(numeral, column.cells.values()))
-    return f"it may be the {' or '.join(lacking)}, which the table lacks" if has_figures else None
+    if table.series:
+        return "it may be one more column of the matrix"
+    in_columns = 0 < len(lacking) < len(_MOTIONS)
+    return f"it may be the {' or '.join(lacking)}, which the table lacks" if in_columns else None
 
 
 RAOS = TableKind(

@@ -34,6 +34,15 @@ class Concealed:
     rows: set[int] = field(default_factory=set)
     columns: list[range] = field(default_factory=list)
 
+    @property
+    def first_unsaved(self) -> Unsaved | None:
+        number = min(self.unsaved, default=0)
+        return unsaved_at(number, min(self.unsaved[number])) if number else None
+
+
+def unsaved_at(number: int, place: int) -> Unsaved:
+    return Unsaved(f"the formula in {cell_name(number, place)}")
+
 
 def cell_name(number: int, place: int) -> str:
     letters, rest = "", place + 1

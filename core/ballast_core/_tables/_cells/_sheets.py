@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 from ballast_core._errors import InputError, require_extra
 from ballast_core._tables._cells._aligned import split_aligned, split_at_spaces
-from ballast_core._tables._cells._hidden import Concealed, Unsaved, cell_name, concealed_in
+from ballast_core._tables._cells._hidden import Concealed, concealed_in, unsaved_at
 from ballast_core._tables._cells._progress import ROWS_A_REPORT, report
 from ballast_core._text import decode, read_bytes, tidy
 
@@ -126,7 +126,7 @@ def _worksheet_rows(path: Path, sheet: Any, concealed: Callable[[], Concealed]) 
         for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
             cells = [_from_excel(value) for value in values]
             for place in unsaved.get(number, ()):
-                cells[place] = Unsaved(f"the formula in {cell_name(number, place)}")
+                cells[place] = unsaved_at(number, place)
             yield number, cells
     except Exception as error:
         raise InputError(f"{path}: sheet {sheet.title!r} is damaged ({error})") from None
