@@ -119,6 +119,17 @@ def test_the_tide_takes_up_a_resting_load_through_wire_and_hull_together():
     assert states[-1].hook_t - states[299].hook_t == pytest.approx(0.1 / m_per_t, rel=0.03)
 
 
+def test_a_tide_table_works_a_load_as_the_same_rate_of_tide_does():
+    keys = {
+        "moves": [{"hook_t": 5}, {"wait_s": 500}, {"hook_t": 50}],
+        "plant": {"habits": {"wire_stretch_m": 0.25}},
+    }
+    table = [{"time": f"2027-03-01T0{k}:00", "height_m": 1 + 1.8 * k} for k in (0, 1)]
+    tabled = barge(**keys, tide={"start": "2027-03-01T00:20", "table": table})
+    steady_t = drive(barge(**keys, weather={"tide_m_h": 1.8}), 200)[1][-1].hook_t
+    assert drive(tabled, 200)[1][-1].hook_t == pytest.approx(steady_t) and steady_t > 5.2
+
+
 def test_the_mean_wind_wanders_within_its_share():
     weather = {"wind_heel_t_m": 100, "wind_wander_share": 0.5, "wind_wander_period_s": 100}
     lift, calm = barge(moves=[], weather=weather), barge(moves=[], weather={"wind_heel_t_m": 100})

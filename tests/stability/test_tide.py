@@ -176,7 +176,7 @@ def with_table(folder, text):
     [
         "time,height_m\n2027-03-01T07:40:00,4.4\n2027-03-01T13:55:00,0.6\n",
         "Port of Nowhere\n\nDate;Time;Height (m)\n2027/03/01;7:40;4,40\n2027/03/01;13:55;0,600\n",
-        "Level [cm]\tDate time\tKind\n440\t2027-03-01 07:40 AM\tHW\n60\t2027-03-01 1:55 PM\tLW\n",
+        "Level [cm]\tDate time\tKind\n440\t1 March 2027 7:40 AM\n60\tMar 1, 2027 1:55 PM\tLW\n",
     ],
 )
 def test_a_tide_table_is_read_as_people_save_it(tmp_path, text):

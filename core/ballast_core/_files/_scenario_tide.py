@@ -16,6 +16,12 @@ _HEIGHT_WORDS = {"height", "level", "tide", "prediction", "pred"}
 # Words beside a height that name its datum or its source, and no unit.
 _PLAIN_WORDS = {*_HEIGHT_WORDS, "water", "predicted", "of", "in", "above", "chart", "datum", "cd"}
 _DATE = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)")
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_DAY, _MONTH, _YEAR = r"(?P<day>\d\d?)", r"(?P<month>[a-z]{3})[a-z]*\.?", r"(?P<year>\d{4})"
+_WITH_MONTHS = [
+    re.compile(f"{first}[- ]{second},?[- ]{_YEAR}")
+    for first, second in ((_DAY, _MONTH), (_MONTH, _DAY))
+]
 _CLOCK = re.compile(r"(\d\d?)(:\d\d(?::\d\d(?:\.\d+)?)?) ?([ap]m)? ?(z|utc|[+-]\d\d:?\d\d)?")
 
 
@@ -81,8 +87,12 @@ def _row(row: Row, columns: _Columns, width: int, path: Path) -> dict[str, Any]:
 
 
 def _moment(text: str) -> datetime:
-    """Day-first and month-first dates cannot be told apart, so neither is taken."""
+    """Day-first and month-first dates cannot be told apart, so they need the month's name."""
     text = " ".join(text.casefold().split())
+    for form in _WITH_MONTHS:
+        if (named := form.match(text)) and named["month"] in _MONTHS:
+            month = _MONTHS.index(named["month"]) + 1
+            text = f"{named['year']}-{month}-{named['day']}{text[named.end() :]}"
     date = _DATE.match(text)
     clock = date and _CLOCK.fullmatch(text[date.end() :].lstrip("t, "))
     if not (date and clock):

@@ -2,7 +2,7 @@
 
 import math
 
-from ballast_core._model import Boom, clamp, greater, lesser, sign
+from ballast_core._model import WINCH_M_S, Boom, clamp, greater, lesser, sign
 from ballast_core.vessel import Scenario
 from ballast_core.wire import CranePermit
 from ballast_simulator._crane._response import DriveResponse
@@ -10,8 +10,6 @@ from ballast_simulator._crane._wire import Wire
 from ballast_simulator._events import Faults, Ticks
 
 SLEW, LUFF, HOOK = AXES = range(3)
-# The hook's full speed with a clear load or a slack wire: about 5 m a minute (assumed).
-WINCH_M_S = 0.08
 # Less than this at full speed is creeping, which must not keep a dead lift alive.
 _PROGRESS_S = 0.1
 

@@ -6,9 +6,9 @@ from collections.abc import Callable, Generator, Sequence
 
 import simpy
 
-from ballast_core._model import Move, Target, clamp
+from ballast_core._model import WINCH_M_S, Move, Target, clamp
 from ballast_core.vessel import Pose, Scenario
-from ballast_simulator._crane._drive import AXES, HOOK, LUFF, SLEW, WINCH_M_S, CraneDrive
+from ballast_simulator._crane._drive import AXES, HOOK, LUFF, SLEW, CraneDrive
 from ballast_simulator._crane._wire import WATER, Passage, Wire, passages
 from ballast_simulator._events import DRIVES, Faults, Process, Ticks
 

@@ -81,7 +81,8 @@ class Wire:
     def needed(scenario: Scenario, passage: Passage) -> bool:
         """Without one the hook load simply follows the lever."""
         plant = scenario.plant
-        touches = plant.load.held or plant.load.buoyancy_share or scenario.weather.tide_m_h
+        tidal = scenario.weather.tide_m_h or scenario.tide
+        touches = plant.load.held or plant.load.buoyancy_share or tidal
         stated = plant.habits.wire_stretch_m is not None or bool(touches)
         return stated or passage.by_ballast or passage.support == "barge"
 

@@ -38,7 +38,7 @@ class RightingCurve:
             kn_m = self._curves.at(np.array(sums))[: len(HEEL_DEG)]
             # The curves' own metacentre is taken off, so that small angles keep the tables' GM.
             own_km_m = (kn_m[_UPRIGHT + 1] - kn_m[_UPRIGHT - 1]) / 2 / _SIN[_UPRIGHT + 1]
-            residual_m = kn_m - kn_m[_UPRIGHT] - own_km_m * _SIN
+            residual_m = kn_m - own_km_m * _SIN
         else:
             bm_m = km_m - _KB_SHARE * draught_m
             residual_m = bm_m / 2 * np.tan(np.radians(HEEL_DEG)) ** 2 * _SIN

@@ -41,7 +41,8 @@ def gusts(ticks: Ticks, scenario: Scenario) -> Iterator[float]:
 
 def tide_m(scenario: Scenario, time_s: float) -> float:
     """How far the water has risen since the lift began."""
-    return scenario.weather.tide_m_h * time_s / 3600
+    tabled_m = scenario.tide_m(time_s) - scenario.tide_m(0.0)
+    return tabled_m + scenario.weather.tide_m_h * time_s / 3600
 
 
 class Seaway:

@@ -120,9 +120,9 @@ def not_checked(plan: LiftPlan) -> list[str]:
 def verdict(plans: Sequence[LiftPlan]) -> str:
     """What may be said of plans that were not refused, after "passes"."""
     names = {c.name: 0 for p in plans for _, c in p.tightest() if c.status == "not checked"}
-    if not names:
-        return "every check"
-    return f"the checks that could be made (not checked: {'; '.join(names)})"
+    passed = f"the checks that could be made (not checked: {'; '.join(names)})"
+    righted = any(check.status == "failed" for plan in plans for check in plan.start.worst_checks)
+    return (passed if names else "every check") + ", once the ship has been righted" * righted
 
 
 def figure(value: float | None) -> str:

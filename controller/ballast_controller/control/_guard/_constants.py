@@ -41,8 +41,8 @@ class GuardConstants:
     def _of_the_lift(self, scenario: Scenario) -> None:
         declared = scenario.ballasting.declared
         poses = [
-            pose._replace(hook_t=scenario.load.static_t(pose.hook_t, "heavy"))
-            for pose in scenario.waypoints()
+            pose._replace(hook_t=load.static_t(pose.hook_t, "heavy"))
+            for load, pose in zip(scenario.loads(), scenario.waypoints(), strict=True)
         ]
         self.heaviest_t = max(pose.hook_t for pose in poses)
         if not (declared and self.heaviest_t > scenario.load.rigging_t):

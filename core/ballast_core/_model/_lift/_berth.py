@@ -104,6 +104,16 @@ class TideCurve:
         return np.asarray(np.interp(row, self._rows, self._heights_m))
 
 
+_latest: list[tuple[Tide, TideCurve]] = []
+
+
+def curve_of(tide: Tide) -> TideCurve:
+    """The simulator asks at every tick. It goes by identity, since hashing a long table is slow."""
+    found = next((each for each in _latest if each[0] is tide), None) or (tide, TideCurve(tide))
+    _latest[:] = [found]
+    return found[1]
+
+
 class Berth(Spec):
     """What lies round and under the ship. With no tide, the water stands at chart datum."""
 

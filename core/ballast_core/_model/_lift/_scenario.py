@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from ballast_core._model._changes import changed
 from ballast_core._model._lift._ballasting import Ballasting
-from ballast_core._model._lift._berth import Berth, Tide, TideCurve
+from ballast_core._model._lift._berth import Berth, Tide, curve_of
 from ballast_core._model._lift._criteria import Criterion, default_criteria, load_criteria
 from ballast_core._model._lift._hoists import check_hoists
 from ballast_core._model._lift._load import Load, WeightCase
@@ -101,7 +101,7 @@ class Lift(Spec):
 
     def tide_m(self, time_s: float) -> float:
         """The tide's height above chart datum, that long after the start; 0 with no table."""
-        return float(TideCurve(self.tide).height_m(time_s)) if self.tide else 0.0
+        return float(curve_of(self.tide).height_m(time_s)) if self.tide else 0.0
 
     def steps(self) -> list[Pose]:
         """The pose at the end of each planning step. Steps end on multiples of the step size."""
