@@ -85,10 +85,11 @@ services:
       - --host=0.0.0.0
       - --port=8050
       - --token-file=/secrets/operator/token
+      - --history=/data/dashboard/history.jsonl
       - --broker=mqtts://operator@mosquitto:8883
       - --password-file=/secrets/operator/password
       - --ca-file=/secrets/operator/ca.pem
-    volumes: ["operator:/secrets/operator:ro"]
+    volumes: ["operator:/secrets/operator:ro", "runs:/data"]
     networks: [control, screen]
     ports: ["127.0.0.1:8050:8050"]
     healthcheck:

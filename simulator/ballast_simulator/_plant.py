@@ -102,6 +102,11 @@ class Plant:
         return len(self._judge.steps.records), self._judge.steps.total
 
     @property
+    def ends_by_s(self) -> float:
+        """When the run ends whatever is done: at its time limit, or soon after a lost load."""
+        return min(self._driver.watch_until_s, self._limits_s[1])
+
+    @property
     def scripted(self) -> bool:
         """Whether the scenario's operator has anything left to do."""
         return bool(self._script)

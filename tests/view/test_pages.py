@@ -135,11 +135,11 @@ def test_a_recording_plays_on_the_dashboard_with_no_controls(browser, lift, tmp_
         ) as process,
         opened(browser, process.stdout.readline().strip()) as page,
     ):
-        expect(page.locator("#banner")).to_contain_text("The run has ended")
+        expect(page.locator("#banner")).to_contain_text("Lift complete")
         expect(page.locator('[data-reading="Slew"] b')).to_contain_text(
             re.compile(r"−(90.[01]|89.9)°")
         )
-        assert page.get_by_role("button").count() == 0
+        assert page.locator("header button, #confirm").count() == 0
 
 
 def test_a_followed_plan_stands_beside_the_run_with_its_load_on_deck(browser, tmp_path):

@@ -145,6 +145,9 @@ def test_a_warning_that_is_over_flashes_in_silence_until_it_is_acknowledged(brow
 OVERFLOWING = """() => [...document.querySelectorAll("html, header, main, .card")]
     .filter((it) => it.scrollHeight > it.clientHeight + 2 || it.scrollWidth > it.clientWidth + 2)
     .map((it) => it.id || it.tagName)"""
+HIDDEN = """(selector) => [...document.querySelectorAll(selector)].filter((it) => {
+    const [own, card] = [it, it.closest(".inner")].map((each) => each.getBoundingClientRect());
+    return own.bottom > card.bottom + 1 || own.right > card.right + 1; }).length"""
 BRIGHTNESS = """() => getComputedStyle(document.querySelector("#readings")).backgroundColor
     .match(/\\d+/g).slice(0, 3).reduce((sum, part) => sum + part / 765, 0)"""
 
@@ -160,6 +163,7 @@ def test_every_view_fits_both_screens_in_each_palette(browser, name):
                 expect(page.locator('[data-reading="Hook"] p')).to_contain_text("% of SWL")
                 expect(page.locator("#progress")).to_contain_text("min left")
                 assert page.locator("#diagram svg").count() == (name == "ring-main")
+                assert page.evaluate(HIDDEN, "#pumps td") == 0
                 brightness = []
                 for palette in ("Day", "Dusk", "Night"):
                     page.get_by_role("link", name=palette).click()
@@ -179,6 +183,7 @@ def test_the_advisory_view_says_what_to_open_and_to_start(browser):
         expect(page.locator("#advice li").first).to_contain_text("Open")
         expect(page.locator("#advice")).to_contain_text(f"Start {transfer.pump} from")
         expect(button(page, "Arm…")).to_be_disabled()
+        expect(page.locator("#advice")).to_contain_text("to go for the whole move")
 
 
 def states(alerts, now_s):

@@ -8,7 +8,7 @@ from ballast_console._clients._progress import LiftProgress, drawn_stage
 from ballast_console._clients._publish import publish, replay_id
 from ballast_console._clients._run import Recorded, RecordedRun, Restart
 from ballast_console._clients._source import check_speed, find_run, followed_plan
-from ballast_console._clients._status import describe
+from ballast_console._clients._status import describe, outcome_words
 from ballast_console._clients._window import Window
 
 __all__ = [
@@ -29,6 +29,7 @@ __all__ = [
     "followed_plan",
     "obeyed",
     "operate",
+    "outcome_words",
     "own_messages",
     "publish",
     "replay_id",

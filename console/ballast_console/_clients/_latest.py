@@ -50,6 +50,8 @@ class Latest:
         self.stale_after_s = {
             kind: max(_LEAST_STALE_S, _STALE_PERIODS / hertz) for kind, hertz in rates_hz.items()
         }
+        self.trusts_status = True
+        """Whether a frame has the controller's attitude, where it gives one."""
         self._held: dict[type[Message], tuple[Message, float]] = {}
 
     def take(self, message: Message, now_s: float) -> None:
@@ -94,7 +96,7 @@ class Latest:
             return self.get(kind) if now_s is None else self.fresh(kind, now_s)
 
         crane, attitude, tanks = pick(CraneTelemetry), pick(AttitudeTelemetry), pick(TanksTelemetry)
-        status = pick(Status)
+        status = pick(Status) if self.trusts_status else None
         frame: dict[str, Any] = {
             key: getattr(crane, key, None) for key in ("slew_deg", "radius_m", "hook_t")
         }

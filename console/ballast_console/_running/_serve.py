@@ -62,6 +62,17 @@ def serve(scenario: Scenario, settings: ControllerSettings, link: Link, service:
     _Server(scenario, settings, link, service).run()
 
 
+def _noted(heard: dict[str, float], run: str) -> dict[str, float]:
+    """When each crane that is still alive was last heard."""
+    now = time.monotonic()
+    return {name: at for name, at in heard.items() if now - at < _SIMULATOR_DEAD_S} | {run: now}
+
+
+def _is_alone(run: str, heard: dict[str, float]) -> bool:
+    """Beside any other crane, perhaps a ship's, a simulator's end changes nothing."""
+    return heard.keys() == {run}
+
+
 class _StandIn:
     """Answers the operator until a plant appears and shows whose time the controller must keep.
 
@@ -199,7 +210,11 @@ class _Server:
                     clock, heard, asked = item, time.monotonic(), True
 
     def _in_real_time(self, control: Control, speed: float) -> None:
-        """Tick as the crane's telemetry arrives, which keeps latency low, or else on a timer."""
+        """Tick as the crane's telemetry arrives, which keeps latency low, or else on a timer.
+
+        Returns when the simulator that it serves has ended, which is no loss of a link.
+        """
+        heard: dict[str, float] = {}
         period_s = self._scenario.simulation.tick_s / speed
         # A crane that reports less often than we tick leaves most ticks to the timer.
         scenario = self._scenario
@@ -215,7 +230,12 @@ class _Server:
                 for item in self._receive(min(max(due - time.monotonic(), 0.0), _POLL_S)):
                     if type(item) is Clock:
                         self._suits(item)
+                        if item.ended and _is_alone(item.run, heard):
+                            self._stay_stopped()
+                            return
                     else:
+                        if type(item) is CraneTelemetry:
+                            heard = _noted(heard, item.run)
                         self._inbox.append(item)
                         arrived.add(type(item))
                 now = time.monotonic()
@@ -227,6 +247,11 @@ class _Server:
                     break
             last = now
             self._tick(control, (now - began) * speed, [])
+
+    def _stay_stopped(self) -> None:
+        """What a person or a trip has stopped must not start armed with the next plant."""
+        if self._said[:1] != ("active",):
+            self._settings = self._settings.model_copy(update={"armed": False})
 
     def _tick(self, control: Control, now_s: float, telemetry: list[Message]) -> list[Message]:
         inbox = [*telemetry, *self._inbox]

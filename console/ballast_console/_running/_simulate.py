@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Protocol
 
+from ballast_console._clients import outcome_words
 from ballast_console._process import Stop
 from ballast_console._running._answers import Answers
 from ballast_console._running._pacing import Pacer
@@ -95,7 +96,12 @@ def simulate(plant: Plant, link: PlantLink, drive: Drive) -> RunResult:
         failure = f"The controller did not answer at {plant.time_s:g} s: {unanswered}."
         others = result.failures if plant.finished else result.failures[1:]
         changes |= {"passed": False, "ending": "unanswered", "failures": [failure, *others]}
-    return result.model_copy(update=changes)
+    result = result.model_copy(update=changes)
+    # Only now, since judging takes long enough for a controller to miss its plant.
+    figures = result.water_moved_t, result.lift_time_s, result.max_heel_deg
+    verdict = {"passed": result.passed, "result": outcome_words(result.failures, *figures)}
+    link.publish(driver.clock([], ended=True).model_copy(update=verdict))
+    return result
 
 
 class _Driver:
@@ -216,11 +222,15 @@ class _Driver:
         plant.keep_waiting()
         if status.mode != self._waiting_for:
             self._waiting_for = status.mode
-            action = "acknowledge" if status.mode == "tripped" else "arm"
-            self._drive.tell(
-                f"the controller's mode is {status.mode}; the lift waits, in real time, "
-                f"for `craneballast operator {action}`"
-                if status.mode != "hold"
-                else f"the controller holds, waiting for {status.waiting_for or 'nothing it names'}"
-            )
+            self._drive.tell(_waiting_words(status, plant.ends_by_s - plant.time_s))
         return True
+
+
+def _waiting_words(status: Status, left_s: float) -> str:
+    if status.mode == "hold":
+        return f"the controller holds, waiting for {status.waiting_for or 'nothing it names'}"
+    action = "acknowledge" if status.mode == "tripped" else "arm"
+    return (
+        f"the controller's mode is {status.mode}; the lift waits, in real time, "
+        f"for `craneballast operator {action}`, but the run ends in {left_s:,.0f} s at the latest"
+    )

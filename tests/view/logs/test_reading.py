@@ -209,6 +209,25 @@ def test_a_long_silence_is_unknown_and_never_a_level_ship(tmp_path):
     assert (ticks[90][0].hook_t, ticks[90][1].heel_deg, ticks[30][1].heel_deg) == (None, None, 0.5)
 
 
+@pytest.mark.parametrize(
+    ("rates_t_s", "ends"),
+    [({"2P": -0.07, "3S": 0.07}, ("2P", "3S")), ({"2P": 0.07}, ("sea", "2P")), ({}, (None, None))],
+)
+def test_a_pump_s_line_up_is_told_by_the_water(tmp_path, rates_t_s, ends):
+    names, rng = [tank.name for tank in BARGE.vessel.tanks], np.random.default_rng(0)
+    rates = np.array([rates_t_s.get(name, 0.0) for name in names])
+    rows = [[k >= 30, *(100 + rates * max(k - 30, 0) + rng.normal(0, 0.3, 8))] for k in range(120)]
+    headers = ",".join(["P1 running", *(f"{name}_t" for name in names)])
+    log = read(tmp_path, with_columns(headers, *(",".join(map(str, row)) for row in rows)))
+    states = [
+        each.pumps["P1"]
+        for tick in LogRecording(log, BARGE)
+        for each in tick.inbox
+        if hasattr(each, "pumps")
+    ]
+    assert {(each.source, each.destination) for each in states if each.running} == {ends}
+
+
 def long_form(*readings):
     return "\n".join(["Tag;Time (s);Value", *(";".join(map(str, each)) for each in readings)])
 

@@ -9,6 +9,7 @@ import numpy as np
 from ballast_bridges._tagmap import LineUpFinder, valve_names
 from ballast_console._clients import Window
 from ballast_console._replay._logs._choice import quoted
+from ballast_console._replay._logs._line_ups import Ends, WaterWatch
 from ballast_console._replay._logs._read import ShipLog
 from ballast_console._replay._logs._series import Series
 from ballast_console._replay._logs._signals import LEVERS
@@ -56,7 +57,7 @@ class LogRecording:
         self._tick_s, ship = scenario.simulation.tick_s, Ship(scenario)
         tanks = dict(zip(ship.tanks.names, ship.start_t.tolist(), strict=True))
         self._assumed_t = {name: t for name, t in tanks.items() if f"{name}_t" not in log.series}
-        self._tanks, self._valves = list(tanks), valve_names(scenario.vessel)
+        self._tanks, self._span_s = list(tanks), log.span_s
         self._every = {
             "crane": self._ticks_apart(Pose._fields, _LEAST_HZ),
             "attitude": self._ticks_apart(("heel_deg", "trim_deg"), _LEAST_HZ),
@@ -123,7 +124,8 @@ class LogRecording:
 
     def __iter__(self) -> Iterator[Tick]:
         count = math.floor((self.to_s - self.from_s) / self._tick_s + 1e-6) + 1
-        finder, tanks_t = LineUpFinder(self.scenario), dict[str, float | None]()
+        water = WaterWatch(self.scenario, self._series, self._span_s)
+        pumping, tanks_t = _Pumping(self.scenario), dict[str, float | None]()
         every, keys = self._every, list(self._series)
         has_attitude = not {"heel_deg", "trim_deg"}.isdisjoint(keys)
         for first in range(0, count, _BLOCK_TICKS):
@@ -131,7 +133,8 @@ class LogRecording:
             times_s = (self.from_s + numbers * self._tick_s).round(6)
             table = np.column_stack([each.at(times_s) for each in self._series.values()]).round(6)
             rows = np.where(np.isnan(table), None, table).tolist()  # type: ignore[call-overload]
-            for number, time_s, row in zip(numbers.tolist(), times_s.tolist(), rows, strict=True):
+            block = numbers.tolist(), times_s.tolist(), rows, water.ends(times_s)
+            for number, time_s, row, flowing in zip(*block, strict=True):
                 now: Values = dict(zip(keys, row, strict=True))
                 head: dict[str, Any] = {"run": RUN, "seq": number, "time_s": time_s}
                 inbox: list[Input] = []
@@ -147,7 +150,7 @@ class LogRecording:
                     draught_m = now.get("draught_m")
                     inbox.append(TanksTelemetry(**head, tanks_t=tanks_t, draught_m=draught_m))
                 if not number % every["pumps"]:
-                    inbox.append(self._pumps(head, now, finder, tanks_t))
+                    inbox.append(pumping.telemetry(head, now, tanks_t, flowing))
                 yield Tick(time_s, inbox, [], number + 2)
 
     def _crane(self, head: dict[str, Any], now: Values) -> CraneTelemetry:
@@ -164,8 +167,18 @@ class LogRecording:
             emergency_stop_known=now.get("emergency_stop") is not None,
         )
 
-    def _pumps(
-        self, head: dict[str, Any], now: Values, finder: LineUpFinder, tanks_t: Values
+
+class _Pumping:
+    """Makes the pumps' telemetry. A line-up is the logged one, the valves' or the water's."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        vessel, self._finder = scenario.vessel, LineUpFinder(scenario)
+        self._pumps, self._valves = vessel.pumps, valve_names(vessel)
+        self._ends = [*(tank.name for tank in vessel.tanks), SEA]
+        self._by_water: dict[str, Ends] = {}
+
+    def telemetry(
+        self, head: dict[str, Any], now: Values, tanks_t: Values, flowing: Ends | None
     ) -> PumpsTelemetry:
         openings = {name: now.get(f"{name}_open") for name in self._valves}
         unseen_valves = tuple(name for name, opening in openings.items() if opening is None)
@@ -175,21 +188,23 @@ class LogRecording:
             if opening and opening > _VALVE_DEAD_BAND
         }
         running: dict[str, bool | None] = {}
-        for pump in self.scenario.vessel.pumps:
+        for pump in self._pumps:
             contact, flow = now.get(f"{pump.name}_running"), now.get(f"{pump.name}_flow_m3_h")
             by_flow = None if flow is None else abs(flow) > _RUNNING_SHARE * pump.flow_m3_h
             running[pump.name] = by_flow if contact is None else contact > 0.5
+            if not running[pump.name]:
+                self._by_water.pop(pump.name, None)
+            elif flowing and all(map(pump.reaches, flowing)):
+                self._by_water[pump.name] = flowing
         going = {name: False for name, runs in running.items() if runs}
-        found, ends, pumps = (
-            finder.find(going, valves, unseen_valves, tanks_t),
-            [*self._tanks, SEA],
-            {},
-        )
+        by_valves, pumps = self._finder.find(going, valves, unseen_valves, tanks_t), {}
         for name, runs in running.items():
+            found = by_valves.get(name, (None, None))
+            found = self._by_water.get(name, found) if None in found else found
             logged = [now.get(f"{name}_{key}") for key in ("source", "destination")]
             source, destination = (
-                inferred if place is None or place < 0 else ends[int(place)]
-                for place, inferred in zip(logged, found.get(name, (None, None)), strict=True)
+                inferred if place is None or place < 0 else self._ends[int(place)]
+                for place, inferred in zip(logged, found, strict=True)
             )
             pumps[name] = PumpState(
                 source=source,

@@ -3,9 +3,11 @@
 import ipaddress
 import secrets
 from collections.abc import Callable, Collection
+from functools import partial
 from typing import get_args
 from urllib.parse import urlsplit
 
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from starlette.applications import Starlette
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.requests import Request
@@ -14,6 +16,7 @@ from starlette.routing import Route
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from ballast_console._web._dashboard._feeds import Feed, RefusedError
+from ballast_console._web._dashboard._playback import RecordingFeed
 from ballast_console._web._pages import asset_text, page_template, pipe_diagram, ship_layout
 from ballast_core.wire._messages import Action
 
@@ -26,6 +29,7 @@ _ASSETS = (
     "charts.js",
     "panels.js",
     "alerts.js",
+    "player.js",
     "dashboard.js",
 )
 _LONGEST_NAME = 200
@@ -39,6 +43,14 @@ _HEADERS = {
 }
 
 
+class _Playback(BaseModel):
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
+
+    at_s: float | None = None
+    speed: float | None = Field(None, gt=0)
+    playing: bool | None = None
+
+
 def make_app(feed: Feed, token: str, host_names: Collection[str]) -> ASGIApp:
     """`host_names` are the names, besides localhost and addresses, that browsers may use."""
     vessel = feed.scenario.vessel
@@ -46,7 +58,8 @@ def make_app(feed: Feed, token: str, host_names: Collection[str]) -> ASGIApp:
         scenario=feed.scenario,
         ship=ship_layout(feed.scenario),
         is_replay=feed.is_replay,
-        diagram=pipe_diagram(vessel) if vessel.pipework else None,
+        has_player=isinstance(feed, RecordingFeed),
+        diagram=pipe_diagram(vessel, on_screen=True) if vessel.pipework else None,
     )
 
     def has_token(request: Request) -> bool:
@@ -80,11 +93,26 @@ def make_app(feed: Feed, token: str, host_names: Collection[str]) -> ASGIApp:
         Route("/healthz", lambda _: PlainTextResponse("ok")),
         Route("/api/state", state),
         Route("/api/trend", lambda _: JSONResponse(feed.trend())),
-        Route("/api/history", lambda _: JSONResponse({"events": feed.history()})),
+        Route("/api/history", lambda _: JSONResponse(feed.history())),
+        Route("/api/timeline", lambda _: JSONResponse({"marks": feed.timeline()})),
+        Route("/api/playback", partial(_steer, feed), methods=["POST"]),
         Route("/api/actions/{action}", act, methods=["POST"]),
         *(Route(f"/assets/{name}", _asset(name)) for name in _ASSETS),
     ]
     return _guarded(Starlette(routes=routes), {"localhost", *map(str.lower, host_names)})
+
+
+def _steer(feed: Feed, request: Request) -> Response:
+    """It needs no token, since it moves nothing but a picture."""
+    try:
+        asked = _Playback.model_validate(dict(request.query_params))
+        feed.steer(asked.at_s, asked.speed, asked.playing)
+    except ValidationError as error:
+        problem = error.errors()[0]
+        return JSONResponse({"error": f"{problem['loc'][0]}: {problem['msg']}"}, 400)
+    except RefusedError as error:
+        return JSONResponse({"error": str(error)}, 409)
+    return JSONResponse(feed.state())
 
 
 def _asset(name: str) -> Callable[[Request], Response]:

@@ -1,15 +1,18 @@
-"""Where the screen's messages come from: a broker, or a recording."""
+"""Where the screen's messages come from: a broker, or else a recording."""
 
 import itertools
+import math
 import threading
 import time
 from abc import ABC, abstractmethod
+from pathlib import Path
 from typing import Any
 
-from ballast_console._clients import TELEMETRY, RecordedRun, own_messages
+from ballast_console._clients import TELEMETRY
+from ballast_console._web._dashboard._history import History, LiveHistory
 from ballast_console._web._dashboard._outlook import LiftSchedule
 from ballast_console._web._dashboard._screen import Screen
-from ballast_core import InputError
+from ballast_console._web._dashboard._trend import Trend
 from ballast_core.vessel import Scenario
 from ballast_core.wire import (
     Clock,
@@ -23,7 +26,10 @@ from ballast_core.wire import (
 )
 from ballast_core.wire._messages import Action
 
-TOPICS = tuple(kind.topic for kind in (*TELEMETRY, CranePermit, Plan, Status, Clock))
+TOPICS = tuple(kind.topic for kind in (*TELEMETRY, CranePermit, Plan, Status, Operator, Clock))
+
+# A page asks five times a second, but only once a second while its tab is hidden.
+_WATCHED_S, _LINGER_S = 5.0, 1.5
 
 
 class RefusedError(Exception):
@@ -33,40 +39,60 @@ class RefusedError(Exception):
 class Feed(ABC):
     """`pour` runs on a thread of its own; the rest is called by the web server."""
 
-    def __init__(self, scenario: Scenario, *, is_replay: bool) -> None:
+    def __init__(
+        self, scenario: Scenario, history: History, trend: Trend, *, is_replay: bool
+    ) -> None:
         self.scenario = scenario
         self.is_replay = is_replay
         self.stopping = threading.Event()
-        self._screen = Screen(scenario, attended=not is_replay)
+        self._history, self._trend = history, trend
+        self._screen = Screen(scenario, history, trend, attended=not is_replay)
+        self._schedule: LiftSchedule | None = None
         self._lock = threading.Lock()
         self._problem: str | None = None
 
     @abstractmethod
     def pour(self) -> None:
-        """Hand messages to the screen until `stopping` is set."""
+        """Hand messages to the screen until there are no more, or `stopping` is set."""
 
     def now_s(self) -> float:
         return time.monotonic()
 
     def state(self) -> dict[str, Any]:
         with self._lock:
-            return self._screen.state(self.now_s()) | {"problem": self._problem}
+            return self._state() | {"problem": self._problem}
+
+    def _state(self) -> dict[str, Any]:
+        return self._screen.state(self.now_s())
 
     def trend(self) -> dict[str, list[float | None]]:
         with self._lock:
-            return self._screen.trend(self.now_s())
+            return self._trend.until(self.now_s())
 
-    def history(self) -> list[dict[str, Any]]:
+    def history(self) -> dict[str, Any]:
         with self._lock:
-            return self._screen.alerts.history(self.now_s())
+            return self._history.shown(self.now_s())
+
+    def timeline(self) -> list[dict[str, Any]]:
+        return []
 
     def keep_to(self, schedule: LiftSchedule) -> None:
         with self._lock:
+            self._schedule = schedule
             self._screen.keep_to(schedule)
 
     def silence(self) -> None:
         with self._lock:
             self._screen.alerts.silence(self.now_s())
+            self._screen.note(self.now_s(), "request", "silence, at this dashboard")
+
+    def steer(self, at_s: float | None, speed: float | None, playing: bool | None) -> None:
+        """Seek, change the speed, play or pause. Raises RefusedError."""
+        raise RefusedError("Only a recording can be paused or searched.")
+
+    def linger(self) -> None:
+        """Before the server ends, wait a moment for what its pages still need to see."""
+        return
 
     def request(self, action: Action, code: str | None = None, target: str | None = None) -> None:
         """Send an operator's request; `code` and `target` name one alarm. Raises RefusedError."""
@@ -74,8 +100,12 @@ class Feed(ABC):
 
 
 class BrokerFeed(Feed):
-    def __init__(self, scenario: Scenario, link: Link, *, is_replay: bool) -> None:
-        super().__init__(scenario, is_replay=is_replay)
+    def __init__(
+        self, scenario: Scenario, link: Link, history_file: Path | None, *, is_replay: bool
+    ) -> None:
+        history, trend = LiveHistory(history_file), Trend(keeps_all=False)
+        super().__init__(scenario, history, trend, is_replay=is_replay)
+        self._asked = -math.inf
         self._link = link
         self._run = new_run("dashboard")
         self._numbers = itertools.count()
@@ -87,17 +117,25 @@ class BrokerFeed(Feed):
                 for message in received:
                     if isinstance(message, Message):
                         self._screen.take(message, self.now_s())
+                if not self.is_replay:
+                    self._screen.watch(self.now_s())
+
+    def _state(self) -> dict[str, Any]:
+        self._asked = time.monotonic()
+        return super()._state()
+
+    def linger(self) -> None:
+        """A run's own dashboard ends with it, and its pages must first learn the verdict."""
+        if time.monotonic() - self._asked < _WATCHED_S:
+            time.sleep(_LINGER_S)
 
     def request(self, action: Action, code: str | None = None, target: str | None = None) -> None:
         if self.is_replay:
             return super().request(action)
         with self._lock:
             status = self._screen.latest.fresh(Status, self.now_s())
-            if action == "acknowledge_alarm":
-                self._screen.alerts.acknowledge(code, target, self.now_s())
-                if status is None:  # the screen's own flashing must end all the same
-                    return None
-            if status is None and action not in ("hold", "stop", "standby"):
+            # An acknowledgement is for the screens too, whose flashing must end all the same.
+            if status is None and action not in ("hold", "stop", "standby", "acknowledge_alarm"):
                 raise RefusedError("Not sent: no controller is being heard.")
             request = Operator(
                 run=self._run,
@@ -109,52 +147,8 @@ class BrokerFeed(Feed):
                 controller_run=status.run if status else None,
                 controller_time_s=status.time_s if status else None,
             )
-            if not self._link.publish(request):
+            if not self._link.publish(request) and action != "acknowledge_alarm":
+                self._screen.note(self.now_s(), "request", f"{action}, which could not be sent")
                 raise RefusedError("Not sent: the broker cannot be reached.")
+            self._screen.take(request, self.now_s())
         return None
-
-
-class RecordingFeed(Feed):
-    """Plays from when the page is first opened. Its clock is the recording's own."""
-
-    def __init__(self, recording: RecordedRun, speed: float) -> None:
-        super().__init__(recording.scenario, is_replay=True)
-        self._recording = recording
-        self._speed = speed
-        self._watched = threading.Event()
-        self._played_s = 0.0
-
-    def now_s(self) -> float:
-        return self._played_s
-
-    def state(self) -> dict[str, Any]:
-        self._watched.set()
-        return super().state()
-
-    def pour(self) -> None:
-        while not self._watched.wait(0.1):
-            if self.stopping.is_set():
-                return
-        try:
-            self._play()
-        except InputError as error:
-            self._problem = str(error)
-        self._screen.ended = True
-        # Nothing more will come, and the screen must not go on looking live.
-        self._played_s += max(self._screen.latest.stale_after_s.values()) + 1
-
-    def _play(self) -> None:
-        began_s, first_s = time.monotonic(), None
-        for tick in self._recording:
-            first_s = tick.time_s if first_s is None else first_s
-            due_s = tick.time_s - first_s
-            while (wall_s := time.monotonic() - began_s) * self._speed < due_s:
-                self._played_s = max(self._played_s, wall_s * self._speed)
-                if self.stopping.wait(min(0.1, due_s / self._speed - wall_s)):
-                    return
-            if self.stopping.is_set():
-                return
-            with self._lock:
-                self._played_s = due_s
-                for message in own_messages(tick):
-                    self._screen.take(message, due_s)

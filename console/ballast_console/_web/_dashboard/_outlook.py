@@ -9,6 +9,7 @@ import numpy as np
 from ballast_console._web._pages import gauge_noise_t
 from ballast_core._model import sign
 from ballast_core.vessel import Pose, Scenario, Ship, Stability
+from ballast_core.wire import Status
 
 # Stability changes over minutes, and each check costs milliseconds.
 _CHECKS_VALID_S = 2.0
@@ -80,9 +81,13 @@ class ScheduleWatch:
         steps = self._schedule.steps
         return steps[self._done + 1].pose if self._done + 1 < len(steps) else None
 
-    def at(self, pose: Pose, tanks_t: Sequence[float | None], done: int | None) -> dict[str, Any]:
-        """`done` is the controller's own count of steps, where it gives one."""
+    def at(
+        self, pose: Pose, tanks_t: Sequence[float | None], status: Status | None
+    ) -> dict[str, Any]:
+        """The count is the controller's own, where it gives one. Its steps may not be ours."""
         steps, total = self._schedule.steps, len(self._schedule.steps) - 1
+        counted, of = (status.step, status.steps or total) if status else (None, total)
+        done = counted if of == total else None
         if done is not None:
             self._done = min(done, total)
         while done is None and self._done < total and self._share(pose) == 1:
@@ -100,8 +105,8 @@ class ScheduleWatch:
         off_share, tank = max(off, key=lambda each: abs(each[0]), default=(None, None))
         return {
             "approved": self._schedule.approved,
-            "done": self._done,
-            "steps": total,
+            "done": self._done if counted is None else min(counted, of),
+            "steps": total if counted is None else of,
             "share": 1 - left_min / (sum(step.minutes for step in steps) or 1.0),
             "left_min": left_min,
             "off_tank": tank,

@@ -1,16 +1,20 @@
 """What the screen shows, built from messages and the time. It has no socket or clock."""
 
+import copy
 from collections import deque
-from typing import Any, get_args
+from typing import Any, NamedTuple, get_args
 
 from ballast_console._clients import Latest, LiftProgress, obeyed
 from ballast_console._web._dashboard._alerts import Alerts
+from ballast_console._web._dashboard._flow import flowing_pipes
+from ballast_console._web._dashboard._history import History, Tell
 from ballast_console._web._dashboard._outlook import (
     LiftSchedule,
     Margins,
     ScheduleWatch,
     drivers_word,
 )
+from ballast_console._web._dashboard._trend import Trend
 from ballast_core.vessel import Pose, Scenario
 from ballast_core.wire import (
     Advice,
@@ -20,6 +24,7 @@ from ballast_core.wire import (
     CranePermit,
     CraneTelemetry,
     Message,
+    Operator,
     Plan,
     PumpsTelemetry,
     Status,
@@ -34,53 +39,128 @@ _STREAMS: dict[str, type[Message]] = {
     "pumps": PumpsTelemetry,
     "controller": Status,
 }
-_TREND_KEYS = ("heel_deg", "trim_deg", "slew_deg", "hook_t", "slew_counted_deg")
-_STATUS_KEYS = {"mode", "advisory", "waiting_for", "load", "containing", "unseen", "advice"}
-_TREND_S = 900
+_STATUS_KEYS = {
+    *("mode", "advisory", "waiting_for", "load", "containing", "unseen", "advice"),
+    *("step", "steps"),
+}
 _CLEARED_ALARMS = 5
 _SEVERITY = ("trip", "hold", "stop_crane", "warn")
+# A controller that is this much later than stale is gone, and not just busy with a plan.
+_GONE_S = 2.0
+# A request is sent again, this often at least, until the controller shows that it has obeyed.
+_REPEAT_S = 2.0
+
+
+class Ending(NamedTuple):
+    """A simulator's verdict, as far as it is known."""
+
+    passed: bool | None
+    words: str | None
 
 
 class Screen:
-    def __init__(self, scenario: Scenario, *, attended: bool) -> None:
-        self.alerts = Alerts(attended=attended)
+    """It adds what happens to `history`, and what it shows to `trend`."""
+
+    def __init__(
+        self, scenario: Scenario, history: History, trend: Trend, *, attended: bool
+    ) -> None:
+        self.alerts = Alerts(attended=attended, tell=history.tell)
+        self._tell: Tell | None = history.tell
+        self._trend: Trend | None = trend
         self._scenario, self._margins = scenario, Margins(scenario)
         self._progress = LiftProgress(scenario)
         self._schedule: ScheduleWatch | None = None
         self.latest = Latest(scenario)
-        self.ended = False
+        self.ending: Ending | None = None
+        self._ended_run, self._speed = "", 1.0
         self._stale_after_s = dict(self.latest.stale_after_s)
         self._plans: dict[str, Plan] = {}
-        self._trend: deque[tuple[float, ...]] = deque(maxlen=_TREND_S)
+        self._requests_s: dict[tuple[str, int, str], float] = {}
         self._cleared: deque[tuple[Alarm, float]] = deque(maxlen=_CLEARED_ALARMS)
+
+    def fork(self) -> "Screen":
+        """A copy that can go on from here by itself, and adds to no history or trend."""
+        other = copy.copy(self)
+        other._tell = other._trend = None
+        other.alerts, other.latest = self.alerts.fork(), self.latest.fork()
+        other._progress, other._margins = copy.copy(self._progress), copy.copy(self._margins)
+        other._cleared = self._cleared.copy()
+        return other
 
     def keep_to(self, schedule: LiftSchedule) -> None:
         self._schedule = ScheduleWatch(self._scenario, schedule)
 
+    def show_as_logged(self) -> None:
+        """A controller that only shadows a log may disbelieve the very heel that is in question."""
+        self.latest.trusts_status = False
+
+    def begin_again(self, now_s: float) -> None:
+        """For the next recording of a run."""
+        self.latest.forget()
+        self.alerts.clear(None, now_s)
+        self._plans = {}
+        self.note(now_s, "note", "The next recording begins")
+
+    def note(self, now_s: float, event: str, words: str) -> None:
+        if self._tell:
+            self._tell(now_s, event, words, None)
+
+    def watch(self, now_s: float) -> None:
+        """Call often on a live screen, also when nothing arrives."""
+        age_s = self.latest.age_s(Status, now_s)
+        if age_s and age_s > self.latest.stale_after_s[Status] + _GONE_S and not self.ending:
+            self.alerts.lose_controller(now_s)
+
     def take(self, message: Message, now_s: float) -> None:
         if isinstance(message, Clock):
-            self._follow_clock(message)
+            self._follow_clock(message, now_s)
+        elif isinstance(message, Operator):
+            self._take_request(message, now_s)
         elif isinstance(message, Plan):
             # Kept by sender, since a plan can arrive before its controller's first status.
-            self._plans.pop(message.run, None)
-            self._plans = dict([*self._plans.items(), (message.run, message)][-8:])
+            others = [each for each in self._plans.items() if each[0] != message.run]
+            self._plans = dict([*others, (message.run, message)][-8:])
         elif isinstance(message, Status):
-            self._take_status(message, now_s)
+            # What a controller makes of its plant's silence after the end is no news.
+            if not self._ended_run:
+                self._take_status(message, now_s)
         else:
+            if self._ended_run not in ("", message.run) and isinstance(message, CraneTelemetry):
+                self.ending, self._ended_run = None, ""
+                self._progress = LiftProgress(self._scenario)
+                self.latest.forget()
             self.latest.take(message, now_s)
-        if not self._trend or int(now_s) > int(self._trend[-1][0]):
-            frame = self._followed(self.latest.frame(now_s))
-            self._trend.append((now_s, *(frame[key] for key in _TREND_KEYS)))
+        if self._trend and self._trend.is_due(now_s):
+            self._trend.add(now_s, self._followed(self.latest.frame(now_s)))
+
+    def _take_request(self, request: Operator, now_s: float) -> None:
+        """From any operator's station, so that all screens agree."""
+        key = request.run, request.seq, request.action
+        recent = {each: at_s for each, at_s in self._requests_s.items() if now_s - at_s < _REPEAT_S}
+        self._requests_s = recent | {key: now_s}
+        if key in recent:
+            return
+        if request.action == "acknowledge_alarm":
+            self.alerts.acknowledge(request.code, request.target, now_s)
+        else:
+            self.note(now_s, "request", f"{request.action}, from {request.run}")
 
     def _followed(self, frame: dict[str, Any]) -> dict[str, Any]:
         status = self.latest.get(Status)
         self._progress.follow(frame, status)
         return frame | self._progress.drawn()
 
-    def _follow_clock(self, clock: Clock) -> None:
-        """A simulator in slow motion sends less often, and that is not staleness."""
-        self.ended = clock.ended
-        speed = min(clock.speed, 1.0)
+    def _follow_clock(self, clock: Clock, now_s: float) -> None:
+        crane = self.latest.get(CraneTelemetry)
+        if crane and crane.run != clock.run:  # a simulator's end says nothing of a ship
+            return
+        if clock.ended:
+            if clock.result and not (self.ending and self.ending.words):
+                verdict = "complete" if clock.passed else "failed"
+                self.note(now_s, "note", f"Simulated lift {verdict}. {clock.result}")
+            self.ending, self._ended_run = Ending(clock.passed, clock.result), clock.run
+        # A simulator in slow motion sends less often, and that is not staleness.
+        self._speed, speed = clock.speed, min(clock.speed, 1.0)
         self.latest.stale_after_s = {kind: s / speed for kind, s in self._stale_after_s.items()}
 
     def _take_status(self, status: Status, now_s: float) -> None:
@@ -94,7 +174,9 @@ class Screen:
                 return
         self.latest.take(status, now_s)
         if self.latest.get(Status) is status:
-            self.alerts.take(status, now_s)
+            self.alerts.take(status, now_s, self._speed)
+            if before is None or before.mode != status.mode:
+                self.note(now_s, "mode", status.mode)
         if before and before.run == status.run and before.seq < status.seq:
             active = {(alarm.code, alarm.target) for alarm in status.alarms}
             gone = [alarm for alarm in before.alarms if (alarm.code, alarm.target) not in active]
@@ -136,7 +218,9 @@ class Screen:
             "permit": permit.speeds if permit else None,
             "plan": plan
             and plan.model_dump(include={"slew_deg", "radius_m", "hook_t", "shortfall"}),
-            "ended": self.ended,
+            "ended": self.ending is not None,
+            "ending": self.ending and self.ending._asdict(),
+            "flowing": flowing_pipes(self._scenario.vessel, latest.fresh(PumpsTelemetry, now_s)),
             "alerts": self.alerts.shown(now_s),
             "valves": pumps.valves if pumps and pumps.valid else None,
             **self._outlook(now_s, frame, plan),
@@ -145,7 +229,7 @@ class Screen:
     def _outlook(self, now_s: float, frame: dict[str, Any], plan: Plan | None) -> dict[str, Any]:
         latest, pose, schedule = self.latest, self._progress.pose, self._schedule
         status, crane = latest.fresh(Status, now_s), latest.fresh(CraneTelemetry, now_s)
-        progress = schedule and schedule.at(pose, frame["tanks_t"], status.step if status else None)
+        progress = schedule and schedule.at(pose, frame["tanks_t"], latest.get(Status))
         limits: CranePermit | Advice | None = latest.fresh(CranePermit, now_s)
         if status and status.advisory:
             limits = status.advice
@@ -164,19 +248,4 @@ class Screen:
             "progress": progress,
             "allowed": speeds,
             "driver": drivers_word(full_speeds, heeded, demands, pose, goal),
-        }
-
-    def trend(self, now_s: float) -> dict[str, list[float | None]]:
-        """The last quarter of an hour, by minutes before now. A silence breaks the lines."""
-        rows: list[tuple[float | None, ...]] = []
-        last_s = now_s
-        for time_s, *values in self._trend:
-            if time_s - last_s > 3:
-                rows.append(((last_s - now_s) / 60, *[None] * len(values)))
-            if now_s - time_s <= _TREND_S:
-                rows.append(((time_s - now_s) / 60, *values))
-            last_s = time_s
-        return {
-            key: [None if (value := row[n]) is None else round(value, 4) for row in rows]
-            for n, key in enumerate(("minutes", *_TREND_KEYS))
         }

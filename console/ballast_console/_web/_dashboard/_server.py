@@ -6,10 +6,12 @@ import socket
 import threading
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 
 from ballast_console._clients import RecordedRun, followed_plan, replay_id
-from ballast_console._web._dashboard._feeds import TOPICS, BrokerFeed, Feed, RecordingFeed
+from ballast_console._web._dashboard._feeds import TOPICS, BrokerFeed, Feed
 from ballast_console._web._dashboard._outlook import LiftSchedule, PlannedStep
+from ballast_console._web._dashboard._playback import RecordingFeed
 from ballast_controller.planning import LiftStep, plan_lift, with_room_to_follow
 from ballast_core import InputError, require_extra
 from ballast_core._approved import ApprovedPlan, ApprovedStep
@@ -30,12 +32,13 @@ def serve_dashboard(
     token: str | None = None,
     replayed: bool = False,
     approved: ApprovedPlan | None = None,
+    history_file: Path | None = None,
 ) -> Iterator[str]:
     """Yield the page's URL. Without a `token`, one is made, and the URL's fragment holds it."""
     vessel = scenario.vessel
     secret = token or secrets.token_urlsafe(24)
     with Link(broker_address, replay_id(vessel) if replayed else vessel.topic_id, TOPICS) as link:
-        feed = BrokerFeed(scenario, link, is_replay=replayed)
+        feed = BrokerFeed(scenario, link, history_file, is_replay=replayed)
         with _serve(feed, host, port, host_names, secret, approved) as url:
             yield url if token or replayed else f"{url}#token={secret}"
 
@@ -94,6 +97,7 @@ def _serve(
         try:
             yield url
         finally:
+            feed.linger()
             server.should_exit = True
             feed.stopping.set()
             for thread in threads:

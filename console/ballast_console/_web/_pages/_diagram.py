@@ -10,6 +10,7 @@ meet it. The classes `open`, `moving`, `stuck`, `running` and `flowing` are styl
 
 from html import escape
 from pathlib import Path
+from typing import NamedTuple
 
 from ballast_console._process import write_ours, xml_text
 from ballast_core._model import SEA, Pipe
@@ -17,9 +18,10 @@ from ballast_core._pipework import PipeGraph
 from ballast_core.vessel import Vessel
 
 _MARK = "<!-- craneballast check -->"
-_MARGIN, _HEAD, _NAMES = 24, 74, 120
-_ROW, _STUB, _LINK = 112, 68, 40
-_STUBS_A_ROW = 14
+_FONT, _BOX, _NAMES, _NAMES_GAP, _LABEL_GAP = 12, 18, 60, 8, 12
+_STUBS_A_ROW = 10
+# Names stay 10 pixels high.
+_LEAST_SCALE = 10 / _FONT
 _LETTER = 0.58  # of the font's size
 _STYLE = (
     ".pipework text{font-family:sans-serif;fill:#1c2833}"
@@ -35,20 +37,35 @@ _STYLE = (
 )
 
 
+class _Sizes(NamedTuple):
+    margin: int
+    head: int
+    row: int
+    stub: int
+    link: int
+    least_width: int
+
+
+_PAPER, _SCREEN = _Sizes(24, 74, 112, 74, 40, 760), _Sizes(8, 0, 72, 45, 31, 500)
+
+
 def write_pipe_diagram(vessel: Vessel, path: Path) -> None:
     write_ours(path, pipe_diagram(vessel), _MARK, "a pipe diagram")
 
 
-def pipe_diagram(vessel: Vessel) -> str:
-    """The SVG of a vessel that has a network."""
-    drawing = _Drawing(vessel)
+def pipe_diagram(vessel: Vessel, *, on_screen: bool = False) -> str:
+    """The SVG of a vessel that has a network. One `on_screen` is packed, with no title or key."""
+    drawing = _Drawing(vessel, _SCREEN if on_screen else _PAPER)
     size = f'viewBox="0 0 {drawing.width} {drawing.height}"'
+    head = [_text(_PAPER.margin, 32, vessel.name, 20, anchor="start"), *_legend()]
+    if on_screen:  # a larger network scrolls, rather than shrink its names beyond reading
+        least = (round(_LEAST_SCALE * each) for each in (drawing.width, drawing.height))
+        size, head = size + ' style="min-width:{}px;min-height:{}px"'.format(*least), []
     return "\n".join(
         [
             f'<svg xmlns="http://www.w3.org/2000/svg" class="pipework" {size}>{_MARK}',
             f'<style>{_STYLE}</style><rect width="100%" height="100%" fill="white"/>',
-            _text(_MARGIN, 32, vessel.name, 20, anchor="start"),
-            *_legend(),
+            *head,
             *drawing.parts,
             "</svg>\n",
         ]
@@ -56,10 +73,11 @@ def pipe_diagram(vessel: Vessel) -> str:
 
 
 class _Drawing:
-    def __init__(self, vessel: Vessel) -> None:
+    def __init__(self, vessel: Vessel, sizes: _Sizes) -> None:
         pipes = vessel.pipework.pipes if vessel.pipework else ()
         self._graph = graph = PipeGraph(pipes, [tank.name for tank in vessel.tanks])
         self._reversible = {pump.name for pump in vessel.pumps if pump.reversible}
+        self._sizes = sizes
         self.parts: list[str] = []
         stubs: dict[str, list[int]] = {}
         links, direct = [], []
@@ -71,20 +89,28 @@ class _Drawing:
                 stubs.setdefault(bars[0], []).append(k)
             elif bars[0] != bars[1] or pipe.valve or pipe.pump:
                 links.append(k)
-        self._y = {bar: _HEAD + _ROW * row for row, bar in enumerate(self._order(links), 1)}
+        order = self._order(links)
+        self._y = {bar: sizes.head + sizes.row * row for row, bar in enumerate(order, 1)}
         self._met: dict[str, list[tuple[float, int]]] = {bar: [] for bar in self._y}
-        left = _MARGIN + _NAMES
+        self._left = sizes.margin + max(
+            [_NAMES_GAP + _width(self._name(bar)) for bar in order], default=_NAMES
+        )
+        right = float(self._left)
         for bar, which in stubs.items():
-            for place, k in enumerate(which):
-                self._stub(k, bar, left + _STUB * (place + 0.5))
-        left += _STUB * max(map(len, stubs.values()), default=0)
-        right = self._links(links, left + _LINK / 2)
+            x = float(self._left)
+            for k in which:
+                x += self._stub(k, bar, x)
+            right = max(right, x)
+        right = self._links(links, right + sizes.link / 2)
         self.parts = [*self._bars(), *self.parts]
-        self.height = _HEAD + _ROW * len(self._y) + _MARGIN
+        self.height = sizes.head + sizes.row * len(self._y) + sizes.margin
         lone = [end for end in graph.ends if end != SEA and not graph.at[end]]
-        self._apart(direct, lone)
-        apart = _MARGIN + _NAMES + _STUB * min(max(len(direct), len(lone)), _STUBS_A_ROW)
-        self.width = round(max(right, apart, 760) + _MARGIN)
+        apart = self._apart(direct, lone)
+        self.width = round(max(right, apart, sizes.least_width) + sizes.margin)
+
+    def _name(self, bar: str) -> str:
+        section = self._graph.section
+        return min((node for node in section if section[node] == bar), key=len)
 
     def _order(self, links: list[int]) -> list[str]:
         """The bars, mains first and then each pump's two, so that most links are short."""
@@ -93,85 +119,125 @@ class _Drawing:
         bars = [bar for bar in graph.section.values() if bar not in graph.ends]
         return list(dict.fromkeys([*(bar for bar in bars if bar not in sides), *sides]))
 
-    def _stub(self, k: int, bar: str, x: float) -> None:
+    def _stub(self, k: int, bar: str, left: float) -> float:
+        """Returns its width."""
         pipe, y = self._graph.pipes[k], self._y[bar]
         down = pipe.start in self._graph.ends
+        end = pipe.start if down else pipe.end
+        x, top = left + _box_width(end) / 2, y - self._sizes.stub
         self._met[bar].append((x, k))
-        self._pipe(k, x, y - 74, y, down, _box(x, y - 96, pipe.start if down else pipe.end))
+        label = _text(x + _LABEL_GAP, (top + y) / 2 + 4, _label(pipe), _FONT, anchor="start")
+        self._pipe(k, x, top, y, down, _box(x, top - _BOX, end), label * bool(_label(pipe)))
+        return _stub_width(pipe, end)
 
     def _links(self, links: list[int], left: float) -> float:
         """Links that pass no bar in common share a column. Returns their right edge."""
-        graph, spans = self._graph, []
+        graph, spans, sizes = self._graph, [], self._sizes
         for k in links:
             bars = [graph.section[node] for node in (graph.pipes[k].start, graph.pipes[k].end)]
             spans.append((sorted(self._y[bar] for bar in bars), k, bars))
         columns: list[float] = []
         for (top, bottom), k, bars in sorted(spans):
+            label = _label(graph.pipes[k])
             column = next((c for c, last in enumerate(columns) if last < top), len(columns))
-            columns[column : column + 1] = [bottom if bottom > top else top + _ROW]
-            x = left + _LINK * column
+            reach = max(bottom if bottom > top else top + sizes.row, top + _width(label))
+            columns[column : column + 1] = [reach]
+            x = left + sizes.link * column
             for bar in bars:
                 self._met[bar].append((x, k))
+            place = x + _LABEL_GAP + 7, top + 6
+            text = _text(*place, label, _FONT, anchor="end")
+            turned = '<g transform="rotate(-90 {} {})">{}</g>'.format(*place, text) * bool(label)
             if bottom > top:
-                self._pipe(k, x, top, bottom, self._y[bars[0]] == top)
+                self._pipe(k, x, top, bottom, self._y[bars[0]] == top, turned)
             else:  # a bypass, which comes back to the bar that it left
-                self._met[bars[0]].append((x - 14, k))
-                self._pipe(k, x, top, top + 90, True, _line(f"M{x} {top + 90}h-14V{top}"))
-        return left + _LINK * len(columns)
+                self._met[bars[0]].append((x - 12, k))
+                low = top + sizes.row - 12
+                self._pipe(k, x, top, low, True, _line(f"M{x} {low}h-12V{top}"), turned)
+        return left + sizes.link * len(columns)
 
     def _bars(self) -> list[str]:
-        parts, section = [], self._graph.section
+        parts, start = [], self._left
         for bar, y in self._y.items():
             met = self._met[bar]
-            start, end = _MARGIN + _NAMES, max((x for x, _ in met), default=0.0)
+            end = max((x for x, _ in met), default=0.0)
             which = " ".join(str(k) for _, k in met)
-            name = min((node for node in section if section[node] == bar), key=len)
             parts += [
                 f'<path class="bar" data-pipes="{which}" d="M{start} {y}H{max(start, end)}"/>'
             ]
-            parts += [_text(start - 8, y + 4, name, _fitted(name, _NAMES, 12), anchor="end")]
+            parts += [_text(start - _NAMES_GAP, y + 4, self._name(bar), _FONT, anchor="end")]
             parts += [f'<circle class="dot" cx="{x}" cy="{y}" r="4.5"/>' for x, _ in met]
         return parts
 
-    def _apart(self, direct: list[int], lone: list[str]) -> None:
-        """Pipes straight from one end to another, and then tanks that have no pipe."""
-        for title, count, height in (("direct", len(direct), 140), ("no pipe", len(lone), 44)):
+    def _apart(self, direct: list[int], lone: list[str]) -> float:
+        """Pipes straight from one end to another, then tanks with no pipe. Returns their edge."""
+        left = right = float(max(self._left, self._sizes.margin + _NAMES))
+        length, pipes = self._sizes.stub + 12, self._graph.pipes
+        for title, count, height in (
+            ("direct", len(direct), length + 60),
+            ("no pipe", len(lone), 36),
+        ):
             for first in range(0, count, _STUBS_A_ROW):
-                top, left = self.height + 10, _MARGIN + _NAMES
-                self.parts.append(_text(left - 8, top + 15, title, 12, anchor="end"))
+                top, edge = self.height + 10, left
+                self.parts.append(_text(left - _NAMES_GAP, top + 14, title, _FONT, anchor="end"))
                 for place in range(first, min(first + _STUBS_A_ROW, count)):
-                    x = left + _STUB * (place - first + 0.5)
                     if title == "direct":
-                        pipe = self._graph.pipes[direct[place]]
-                        boxes = _box(x, top, pipe.start), _box(x, top + 96, pipe.end)
-                        self._pipe(direct[place], x, top + 22, top + 96, True, *boxes)
+                        pipe, low = pipes[direct[place]], top + _BOX + length
+                        widest = max(pipe.start, pipe.end, key=len)
+                        x = edge + _box_width(widest) / 2
+                        label = _text(
+                            x + _LABEL_GAP,
+                            low - length / 2 + 4,
+                            _label(pipe),
+                            _FONT,
+                            anchor="start",
+                        )
+                        boxes = _box(x, top, pipe.start), _box(x, low, pipe.end), label
+                        self._pipe(direct[place], x, top + _BOX, low, True, *boxes)
+                        edge += _stub_width(pipe, widest)
                     else:
-                        self.parts.append(_box(x, top, lone[place], "lost"))
-                self.height += height
+                        self.parts.append(
+                            _box(edge + _box_width(lone[place]) / 2, top, lone[place], "lost")
+                        )
+                        edge += _box_width(lone[place])
+                self.height, right = self.height + height, max(right, edge)
+        return right
 
     def _pipe(self, k: int, x: float, top: float, bottom: float, down: bool, *more: str) -> None:
         """An upright pipe, whose start is at its top if it runs `down`."""
         pipe = self._graph.pipes[k]
         parts = [_line(f"M{x} {top}V{bottom}"), *more]
-        room = min(bottom - top, _ROW)
+        room = min(bottom - top, self._sizes.row)
         kinds = [kind for kind in ("pump", "valve", "one_way") if getattr(pipe, kind)]
-        for place, kind in enumerate(kinds, 1):
-            y = round(top + room * place / (len(kinds) + 1), 1)
+        for place, kind in enumerate(kinds):
+            y = round(top + room * (place + 0.6) / (len(kinds) + 0.2), 1)
             if kind == "pump":
                 parts.append(_pump(x, y, pipe.pump or "", down, pipe.pump in self._reversible))
             else:
                 parts.append(
                     _valve(x, y, pipe.valve or "") if kind == "valve" else _check(x, y, down)
                 )
-        names = [
-            name for name in (pipe.pump, pipe.valve) if name not in (None, pipe.start, pipe.end)
-        ]
-        if label := ", ".join(map(str, names)):
-            turn = f"rotate(-90 {x + 22} {top + room / 2})"
-            text = _text(x + 22, top + room / 2, label, _fitted(label, room - 8, 11))
-            parts.append(f'<g transform="{turn}">{text}</g>')
         title = f"<title>{_plain(_described(pipe))}</title>"
         self.parts.append(f'<g id="pipe-{k}">{title}{"".join(parts)}</g>')
+
+
+def _label(pipe: Pipe) -> str:
+    """A valve that goes by its tank's name needs none."""
+    ends = (None, pipe.start, pipe.end)
+    return ", ".join(str(name) for name in (pipe.pump, pipe.valve) if name not in ends)
+
+
+def _width(text: str) -> int:
+    return round(_LETTER * _FONT * len(text))
+
+
+def _box_width(end: str) -> int:
+    return max(_width(end) + 12, 40)
+
+
+def _stub_width(pipe: Pipe, end: str) -> float:
+    beside = _LABEL_GAP + _width(_label(pipe)) if _label(pipe) else 0
+    return _box_width(end) / 2 + max(_box_width(end) / 2, beside)
 
 
 def _described(pipe: Pipe) -> str:
@@ -180,7 +246,7 @@ def _described(pipe: Pipe) -> str:
 
 
 def _legend() -> list[str]:
-    y, x = 58, _MARGIN + 10
+    y, x = 58, _PAPER.margin + 10
     symbols = (
         (_valve(x, y, ""), "valve"),
         (_check(x + 90, y, True), "non-return"),
@@ -220,18 +286,14 @@ def _pump(x: float, y: float, name: str, down: bool, reversible: bool) -> str:
 
 
 def _box(x: float, top: float, end: str, kind: str = "tank") -> str:
-    place = f'x="{x - _STUB / 2 + 3}" y="{top}" width="{_STUB - 6}" height="22"'
-    look = 'class="sea" rx="11"' if end == SEA else f'class="{kind}"'
-    label = _text(x, top + 15, end, _fitted(end, _STUB - 12, 12))
-    return f"<rect {look}{_data('end', end)} {place}/>{label}"
+    width = _box_width(end) - 4
+    place = f'x="{x - width / 2}" y="{top}" width="{width}" height="{_BOX}"'
+    look = 'class="sea" rx="9"' if end == SEA else f'class="{kind}"'
+    return f"<rect {look}{_data('end', end)} {place}/>{_text(x, top + 13.5, end, _FONT)}"
 
 
 def _data(kind: str, name: str) -> str:
     return f' data-{kind}="{_plain(name)}"' if name else ""
-
-
-def _fitted(text: str, room: float, most: float) -> float:
-    return min(most, room / (_LETTER * len(text)))
 
 
 def _text(x: float, y: float, text: str, size: float, anchor: str = "middle") -> str:

@@ -4,5 +4,13 @@ from ballast_console._web._report._findings import Findings
 from ballast_console._web._report._overlay import Overlay
 from ballast_console._web._report._plan import write_plan_report
 from ballast_console._web._report._run import write_findings, write_report
+from ballast_console._web._report._truth import summary_beside
 
-__all__ = ["Findings", "Overlay", "write_findings", "write_plan_report", "write_report"]
+__all__ = [
+    "Findings",
+    "Overlay",
+    "summary_beside",
+    "write_findings",
+    "write_plan_report",
+    "write_report",
+]

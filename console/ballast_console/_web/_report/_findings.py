@@ -26,8 +26,7 @@ class Findings:
 
     def __init__(self, run: RecordedRun) -> None:
         self.run, first = run, run.parts[0]
-        is_whole = len(run.parts) == 1 and not (run.is_part or run.log)
-        self.summary = summary_beside(first) if is_whole else None
+        self.summary = summary_beside(run)
         self.logged = logged = LoggedLift(run) if run.log else None
         rows = logged.rows() if logged else true_rows(first) if self.summary else None
         self.history = history = History(run.scenario, run, rows, by_plant=logged is None)

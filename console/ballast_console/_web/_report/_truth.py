@@ -8,7 +8,7 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict
 
-from ballast_console._clients import Recorded
+from ballast_console._clients import Recorded, RecordedRun, outcome_words
 from ballast_console._process import csv_text
 from ballast_core import InputError
 from ballast_core._model import validate
@@ -33,9 +33,16 @@ class Summary(BaseModel):
     first_excursion_s: float | None = None
     pump_starts: int | None = None
 
+    @property
+    def words(self) -> str:
+        return outcome_words(self.failures, self.water_moved_t, self.lift_time_s, self.max_heel_deg)
 
-def summary_beside(recording: Recorded) -> Summary | None:
-    """None unless both a summary and a timeline are there, and belong to this recording."""
+
+def summary_beside(whole: RecordedRun) -> Summary | None:
+    """None unless both a summary and a timeline are there, and are of just this run."""
+    if len(whole.parts) > 1 or whole.is_part or whole.log:
+        return None
+    recording = whole.parts[0]
     path = recording.path.with_name("summary.json")
     first = recording.path.name.removesuffix(".gz") == "recording.jsonl"
     if not (first and path.is_file() and path.with_name("timeline.csv").is_file()):

@@ -10,6 +10,9 @@ const [TONE_HZ, TONE_S] = [880, 0.2];
 
 const alertKey = ({ code, target }) => JSON.stringify([code, target]);
 const alertItems = new Map();
+// An acknowledged alert moves down the list, and brings the next one's button under the pointer.
+const SETTLING_MS = 1000;
+let acknowledgedAt = -Infinity;
 let audio = null;
 let sounded = { keys: new Set(), at: -Infinity };
 
@@ -20,7 +23,11 @@ function alertItem(alert) {
     const item = element(null, "li", { "data-alarm": alert.code });
     for (const tag of ["span", "b", "p", "small"]) element(item, tag, tag === "span" ? { class: "mark" } : {});
     const button = element(item, "button", { "data-acknowledge": "" }, "Acknowledge");
-    button.addEventListener("click", () => send("acknowledge_alarm", { code: alert.code, target: alert.target ?? "" }));
+    button.addEventListener("click", () => {
+      acknowledgedAt = performance.now();
+      for (const each of all("[data-acknowledge]")) each.disabled = true;
+      send("acknowledge_alarm", { code: alert.code, target: alert.target ?? "" });
+    });
     alertItems.set(key, item);
   }
   return alertItems.get(key);
@@ -37,7 +44,7 @@ function showAlerts({ alerts, status, authorised }) {
     const effect = alert.state === "rectified" ? "" : RESPONSES[alert.response];
     small.textContent = [capital(alert.priority), effect, STATES[alert.state], `${ago(alert.age_s)} ago`].filter(Boolean).join(", ");
     button.hidden = ["acknowledged", "active"].includes(alert.state);
-    button.disabled = !authorised;
+    button.disabled = !authorised || performance.now() - acknowledgedAt < SETTLING_MS;
     return item;
   });
   for (const [key, item] of alertItems) if (!items.includes(item)) alertItems.delete(key);
@@ -49,7 +56,7 @@ function showAlerts({ alerts, status, authorised }) {
   else if (items.length !== host.children.length || items.some((item, index) => item !== host.children[index])) host.replaceChildren(...items);
 }
 
-// `lost` is for a screen that has stopped hearing its ship: that is a warning of its own.
+// `lost` is for a screen that has lost its server, which can then raise no alert for it.
 function soundAlerts(alerts, lost) {
   const calling = alerts.filter((alert) => alert.state === "unacknowledged");
   const priority = calling.some((alert) => alert.priority === "alarm") ? "alarm" : calling.length || lost ? "warning" : "";
@@ -75,15 +82,18 @@ function enableSound() {
   audio.resume();
 }
 
-function showHistory({ events }) {
-  const rows = events.map((event) => {
+// The server dates each entry: by its own clock, or in a replay by the run's.
+function showHistory({ entries }) {
+  const today = new Date().toISOString().slice(0, 10);
+  const rows = entries.map(({ time_s, event, words, priority }) => {
     const row = element(null, "tr");
-    element(row, "td", {}, new Date(Date.now() - 1000 * event.age_s).toISOString().slice(11, 19) + " UTC");
-    element(row, "td", { class: `text ${event.priority}` }, capital(event.priority));
-    element(row, "td", { class: "text" }, event.event);
-    element(row, "td", { class: "text" }, capital(event.message || event.code));
+    const dated = byId("player") ? null : new Date(1000 * time_s).toISOString().slice(0, 19).replace(`${today}T`, "").replace("T", " ");
+    element(row, "td", {}, dated ? `${dated} UTC` : runTime(time_s));
+    element(row, "td", { class: `text ${priority ?? "muted"}` }, capital(priority ?? event));
+    element(row, "td", { class: "text" }, priority ? event : "");
+    element(row, "td", { class: "text" }, capital(words));
     return row;
   });
-  if (!rows.length) element((rows[0] = element(null, "tr")), "td", { class: "text muted" }, "No alert since the dashboard started.");
+  if (!rows.length) element((rows[0] = element(null, "tr")), "td", { class: "text muted" }, "Nothing has happened yet.");
   byId("history").replaceChildren(...rows);
 }

@@ -74,7 +74,7 @@ function showReadings({ frame, margins, status }) {
 
 // `current` is false when the page has not heard its server lately: then nothing is permitted.
 function showPermit(state, current) {
-  const [allowed, driver] = current ? [state.allowed, state.driver] : [null, { word: "stop", ways: [0, 0, 0] }];
+  const [allowed, driver] = current && !state.ended ? [state.allowed, state.driver] : [null, { word: "stop", ways: [0, 0, 0] }];
   for (const picture of all("[data-permit]")) {
     const axis = Number(picture.dataset.permit);
     const shares = (allowed?.[axis] ?? [0, 0]).map((speed) => clamp(speed / ship.crane.max_rates[axis], 0, 1));
@@ -87,11 +87,12 @@ function showPermit(state, current) {
   }
   const motion = driver.ways.flatMap((way, axis) => (way ? [WAYS[axis][Number(way < 0)]] : [])).join(" and ");
   const why = state?.alerts.find((alert) => alert.state !== "rectified" && (alert.response !== "warn" || alert.priority === "alarm"))?.message;
-  const waiting = state?.status?.waiting_for && !state.status.advisory && `waiting for ${inButtonWords(state.status)}`;
+  const status = current && !state.streams.controller.stale && !state.status.advisory ? state.status : null;
+  const waiting = status?.waiting_for && (/operator to arm/.test(inButtonWords(status)) ? "waiting to be armed" : `waiting for ${inButtonWords(status)}`);
   const notes = {
     go: motion || "any motion",
     slow: `${motion || "any motion"}, at ${percent(driver.share)} of full speed`,
-    stop: current && allowed ? why || waiting || "wait for the ballast" : why || "no permit is being heard",
+    stop: state?.ended ? "the run has ended" : why || waiting || (allowed ? "wait for the ballast" : "no permit is being heard"),
   };
   byId("signal").className = `card ${driver.word}`;
   byId("signal-word").textContent = capital(driver.word);
@@ -110,7 +111,7 @@ function showTanks({ frame }) {
 
 const valveState = (opening) => (opening >= 1 ? "open" : opening > 0 ? "moving" : "shut");
 
-function showPipework({ pumps, valves }) {
+function showPipework({ pumps, valves, flowing, status }) {
   byId("pumps").replaceChildren();
   const diagram = byId("diagram");
   pumps.forEach((pump, index) => {
@@ -137,30 +138,26 @@ function showPipework({ pumps, valves }) {
     cell.append(" ");
   }
   if (!cell.firstChild) cell.append(valves ? "no valve" : "no data");
-  if (diagram) colourDiagram(diagram, pumps, valves);
+  if (diagram) colourDiagram(diagram, pumps, valves, flowing.map(String), status?.advisory ? (status.advice?.transfers ?? []) : []);
 }
 
-function colourDiagram(diagram, pumps, valves) {
-  const flowing = new Set();
+function colourDiagram(diagram, pumps, valves, flowing, advice) {
   for (const part of diagram.querySelectorAll("[data-valve], [data-pump]")) {
     const pump = pumps[ship.pumps.indexOf(part.dataset.pump)];
     const now = part.dataset.valve ? valveState(valves?.[part.dataset.valve]) : pump?.tripped ? "stuck" : pump?.running && "running";
     for (const name of ["open", "moving", "running", "stuck"]) part.classList.toggle(name, name === now);
+    part.classList.toggle("advised", advice.some((each) => each.valves.includes(part.dataset.valve) || each.pump === part.dataset.pump));
   }
-  // A pipe is shown as flowing while a pump runs and nothing in that pipe is shut or stopped.
-  for (const pipe of diagram.querySelectorAll('[id^="pipe-"]')) {
-    const parts = [...pipe.querySelectorAll("[data-valve], [data-pump]")];
-    const through = parts.length && parts.every((part) => part.matches(".open, .running"));
-    if (pipe.classList.toggle("flowing", Boolean(through) && pumps.some((pump) => pump?.running))) flowing.add(pipe.id.slice(5));
-  }
+  for (const pipe of diagram.querySelectorAll('[id^="pipe-"]')) pipe.classList.toggle("flowing", flowing.includes(pipe.id.slice(5)));
   for (const bar of diagram.querySelectorAll("[data-pipes]")) {
-    bar.classList.toggle("flowing", bar.dataset.pipes.split(" ").some((pipe) => flowing.has(pipe)));
+    bar.classList.toggle("flowing", bar.dataset.pipes.split(" ").some((pipe) => flowing.includes(pipe)));
   }
 }
 
-function showProgress({ progress }) {
+function showProgress({ progress, status }) {
   const host = byId("progress");
   host.replaceChildren();
+  if (!progress && status?.steps) return element(host, "p", {}, `${status.step} of ${status.steps} steps`);
   if (!progress) return element(host, "p", { class: "muted" }, "There is no plan of the whole lift.");
   const line = element(host, "p");
   element(line, "span", {}, `${progress.done} of ${progress.steps} steps`);
@@ -183,7 +180,7 @@ function showStep({ plan, frame }) {
   if (!changing.length) return element(host, "p", { class: "muted" }, "No ballasting is needed.");
   const table = element(host, "table");
   const head = element(element(table, "thead"), "tr");
-  for (const name of ["Tank", "Target", "To go"]) element(head, "th", { class: name === "Tank" ? "text" : "" }, name);
+  for (const name of ["Tank", "Step's target", "To go in this step"]) element(head, "th", { class: name === "Tank" ? "text" : "" }, name);
   const body = element(table, "tbody");
   for (const index of changing) {
     const [now, goal] = [frame.tanks_t[index], frame.targets_t[index]];
@@ -194,7 +191,7 @@ function showStep({ plan, frame }) {
   }
 }
 
-const transferWords = ({ pump, source, destination, left_t }) => `${pump} from ${source} to ${destination}: ${number(left_t)} t to go`;
+const transferWords = ({ pump, source, destination, left_t }) => `${pump} from ${source} to ${destination}: ${number(left_t)} t to go for the whole move`;
 
 // What is still to do comes in the order of doing it; what is in hand already is shown quietly.
 function showAdvice({ status, pumps, valves }) {
