@@ -80,8 +80,12 @@ def test_the_plant_stops_within_a_second_and_the_lift_then_goes_on(tmp_path):
         assert ship.sees_a_stop_after(first.kill) <= 1.0 + 1e-6
         stack.enter_context(background("controller", *where, "--arm", "--out", tmp_path))
         ship.join(120)
+        second = tmp_path / "recording-2.jsonl"
+        wait_for(lambda: b'"ended"' in second.read_bytes()[-20:], "the recording's end")
     assert ship.result.passed and ship.result.stale_commands_obeyed == 0
     assert ship.result.command_expiries >= 3 and ship.result.realtime.answered > 100
-    for name in ("recording.jsonl", "recording-2.jsonl"):
+    # The first controller was killed. The second closed its recording when the simulator ended.
+    for name, complete in (("recording.jsonl", False), ("recording-2.jsonl", True)):
         replayed = json.loads(craneballast("replay", tmp_path / name, "--json").stdout)
-        assert replayed["differences"] == 0 and replayed["ticks"] > 100 and not replayed["complete"]
+        assert replayed["differences"] == 0 and replayed["ticks"] > 100
+        assert replayed["complete"] == complete

@@ -154,7 +154,7 @@ def test_a_map_gives_names_units_signs_and_no_readings(tmp_path):
         ({"column": ["heel=X"]}, "there is no column or tag 'X'"),
         ({"unit": ["hook=kN"]}, "states its unit"),
         ({"unit": ["hook=m"]}, "not a unit that hook_t can have"),
-        ({"column": ["heel"]}, "KEY=NAME"),
+        ({"column": ["heel"]}, "KEY=HEADER"),
         ({"map_text": "tag = 1"}, "did you mean 'tags'"),
     ],
 )

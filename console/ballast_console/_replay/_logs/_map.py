@@ -6,8 +6,8 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, model_validator
 
 from ballast_bridges._nmea import Sentence
+from ballast_console._options import pairs
 from ballast_console._options.logs import LogOptions
-from ballast_core import InputError
 from ballast_core._model import Flag, Name, Number, Positive, Spec, read_toml, validate
 from ballast_core._tables import matches
 
@@ -80,15 +80,12 @@ def stated_map(options: LogOptions) -> LogMap:
     data = read_toml(options.map_file, FORMAT) if options.map_file else {}
     stated = validate(LogMap, data, options.map_file)
     tags = {_SHORT_KEYS.get(key, key): entry for key, entry in stated.tags.items()}
-    for option, field, pairs in (
-        ("--column", "name", options.column),
-        ("--unit", "unit", options.unit),
+    for field, given in (
+        ("name", pairs("--column", options.column, "KEY=HEADER")),
+        ("unit", pairs("--unit", options.unit, "KEY=UNIT")),
     ):
-        for pair in pairs or ():
-            key, _, text = (part.strip() for part in pair.partition("="))
-            if not (key and text):
-                raise InputError(f"{option} takes KEY={field.upper()}, and not {pair!r}")
-            key = _SHORT_KEYS.get(key, key)
+        for short, text in given.items():
+            key = _SHORT_KEYS.get(short, short)
             tags[key] = tags.get(key, TagEntry()).model_copy(update={field: text})
     ignore = (*stated.ignore, *(options.ignore or ()))
     return stated.model_copy(update={"tags": tags, "ignore": ignore})
