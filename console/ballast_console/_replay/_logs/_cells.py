@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ballast_console._replay._logs._meanings import Meaning, sides_of
 from ballast_core._model import Floats
@@ -39,7 +40,7 @@ class Numbers:
         self._ends = {name.casefold(): float(place) for place, name in enumerate(ends)}
 
     def settle(
-        self, columns: Sequence[tuple[Sequence[Cell], Sequence[int], Meaning | None]]
+        self, columns: Sequence[tuple[Sequence[Cell], NDArray[np.int32], Meaning | None]]
     ) -> None:
         """Look at some cells, each column with its rows. Raises ValueError if they leave doubt."""
         if self._mark:
@@ -57,13 +58,13 @@ class Numbers:
                     )
                     if by_point or by_comma:
                         found = found._replace(by_point=by_point, by_comma=by_comma)
-                spelt.append((rows[index], cells[index], found))
+                spelt.append((int(rows[index]), cells[index], found))
         if spelt:
             self._mark = decimal_mark(spelt, self._delimiter)
 
     def read(self, cells: Sequence[Cell], meaning: Meaning | None = None) -> Floats:
         """As logged, before the header's unit and sign. Raises CellError."""
-        values = None if meaning and meaning.signal.quantity == "end" else self._plain(cells)
+        values = None if meaning and meaning.signal.quantity == "end" else self.plain(cells)
         if values is None:
             found = {}
             for cell in dict.fromkeys(cells):
@@ -72,10 +73,27 @@ class Numbers:
                 except ValueError as error:
                     raise CellError(cells.index(cell), f"{cell!r} {error}") from None
             values = np.fromiter(map(found.__getitem__, cells), float, len(cells))
-        values[np.isinf(values)] = BAD
         return values
 
-    def _plain(self, cells: Sequence[Cell]) -> Floats | None:
+    def of_lines(self, text: str, places: Sequence[int], other_points: int) -> Floats | None:
+        """A row for each of those columns, if all their cells are plain numbers.
+
+        numpy then reads them without making a string of each. `other_points` counts the full
+        stops in the other columns that are used.
+        """
+        if self._mark is None or (self._mark == "," and text.count(".") != other_points):
+            return None
+        lines = (text.replace(",", ".") if self._mark == "," else text).split("\n")
+        try:
+            table = np.loadtxt(
+                lines, delimiter=self._delimiter, usecols=places, comments=None, ndmin=2
+            )
+        except ValueError:
+            return None
+        table[np.isinf(table)] = BAD
+        return table.T
+
+    def plain(self, cells: Sequence[Cell]) -> Floats | None:
         """Nearly every column, at the speed of `float`."""
         if self._mark == ",":
             if not all(isinstance(cell, str) for cell in cells[:1]) or self._delimiter is None:
@@ -86,9 +104,11 @@ class Numbers:
             cells = text.replace(",", ".").split("\0")
         for attempt in (cells, (cell if cell != "" else "nan" for cell in cells)):
             try:
-                return np.fromiter(map(float, attempt), float, len(cells))
+                values = np.fromiter(map(float, attempt), float, len(cells))
             except ValueError:
                 continue
+            values[np.isinf(values)] = BAD
+            return values
         return None
 
     def _one(self, cell: Cell, meaning: Meaning | None) -> float:

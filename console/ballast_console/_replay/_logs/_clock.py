@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ballast_console._replay._logs._cells import CellError
+from ballast_console._replay._logs._growing import Growing
 from ballast_console._replay._logs._map import DateOrder
 from ballast_console._replay._logs._stamps import DAY_S, day_number, parse_stamp
 from ballast_core import InputError
@@ -55,9 +56,7 @@ class StampColumn:
         self.days: dict[str, int] = {}
         self._forms: dict[str, str] = {}
         """A stamp of each form."""
-        self._seconds: list[Floats] = []
-        self._day_of_row: list[NDArray[np.int32]] = []
-        self._short: list[NDArray[np.bool_]] = []
+        self._seconds, self._day_of_row, self._short = Growing("d"), Growing("i"), Growing("b")
 
     def add(self, cells: Sequence[Cell], dates: Sequence[Cell] | None = None) -> None:
         """Raises CellError, and then has taken none of them."""
@@ -72,15 +71,15 @@ class StampColumn:
         days, seconds, forms = zip(*parsed, strict=True)
         for form in set(forms) - self._forms.keys():
             self._forms[form] = text_of(list(places)[forms.index(form)])
-        self._seconds.append(np.array(seconds)[which])
-        self._short.append((np.array(forms) == "short")[which])
-        self._day_of_row.append(
+        self._seconds.add(np.array(seconds)[which])
+        self._short.add((np.array(forms) == "short")[which])
+        self._day_of_row.add(
             self._numbered(days)[which] if dates is None or any(days) else self._numbered(dates)
         )
 
     def add_dates(self, dates: Sequence[Cell]) -> None:
         """Beside times that are numbers."""
-        self._day_of_row.append(self._numbered(dates))
+        self._day_of_row.add(self._numbered(dates))
 
     def _numbered(self, days: Sequence[Cell]) -> NDArray[np.int32]:
         known = self.days
@@ -88,8 +87,7 @@ class StampColumn:
         return np.fromiter(map(found.__getitem__, days), np.int32, len(days))
 
     def times(self, source: str, rows: NDArray[np.int32]) -> Times:
-        times = Times(source, rows, np.concatenate(self._seconds), "of_day")
-        self._seconds.clear()
+        times = Times(source, rows, self._seconds.taken(), "of_day")
         if any(self.days):
             return self.dated(times)
         if self._forms.keys() == {"short"}:
@@ -97,12 +95,12 @@ class StampColumn:
             raise times.error(0, f"{self._forms['short']!r} {cause}")
         if "full" not in self._forms:
             # As a spreadsheet saves a time with tenths: mm:ss.0, which turns over each hour.
-            times.seconds[np.concatenate(self._short)] /= 60
+            times.seconds[self._short.taken() > 0] /= 60
             times.basis, times.period_s = "elapsed", 3600.0
         return times
 
     def dated(self, times: Times) -> Times:
-        times.day_of_row = np.concatenate(self._day_of_row)
+        times.day_of_row = self._day_of_row.taken()
         times.basis, times.days = "dated", list(self.days)
         if "" in self.days:
             index = int((times.day_of_row == self.days[""]).argmax())
@@ -186,7 +184,8 @@ def settle_dates(columns: Sequence[Times], stated: DateOrder | None) -> bool:
         cause = f"in {times.days[-1]!r} the day and the month may be either way round"
         raise times.error(-1, f"{cause}; write dates as 2025-12-31, or give the map's date_order")
     for times, numbers in zip(dated, candidates[best], strict=True):
-        times.seconds += numbers[times.day_of_row] * DAY_S
+        for day, number in enumerate(numbers):
+            np.add(times.seconds, number * DAY_S, times.seconds, where=times.day_of_row == day)
         times.day_of_row = None
     return not agreed or all((each == every[best]).all() for each in every)
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from ballast_console._replay._logs._growing import Growing
 from ballast_core._tables import Cell, text_of, words
 
 _GOOD = frozenset(words("good ok okay valid true yes g normal gut"))
@@ -30,12 +31,12 @@ class Quality:
         """Unless `is_certain`, as under `Status`, only its words can show it to be a quality."""
         self.header, self._is_certain = header, is_certain
         self._codes: dict[Cell, int] = {}
-        self._chunks: list[NDArray[np.int32]] = []
+        self._of_rows = Growing("i")
 
     def add(self, cells: Sequence[Cell]) -> None:
         for cell in dict.fromkeys(cells):
             self._codes.setdefault(cell, len(self._codes))
-        self._chunks.append(np.fromiter(map(self._codes.__getitem__, cells), np.int32, len(cells)))
+        self._of_rows.add(np.fromiter(map(self._codes.__getitem__, cells), np.int32, len(cells)))
 
     def bad(self, stated_good: Sequence[str | int]) -> NDArray[np.bool_] | None:
         """For each row; None if it is no quality after all. Raises ValueError if in doubt."""
@@ -54,7 +55,8 @@ class Quality:
             if strange := [text for text in texts if text and text not in good]:
                 raise ValueError(f"{strange[0]!r} may mean good or bad")
         table = np.array([bool(text) and not good[text] for text in texts])
-        return table[np.concatenate(self._chunks)]
+        marks: NDArray[np.bool_] = table[self._of_rows.taken()]
+        return marks
 
     def _by_code(self, numbers: dict[str, int]) -> dict[str, bool]:
         codes = set(numbers.values())

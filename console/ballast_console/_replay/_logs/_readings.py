@@ -43,8 +43,6 @@ class Readings:
     times_s: Floats
     values: Floats
     rows: NDArray[np.int32]
-    has_own_stamps: bool
-    """Whether it is stamped apart from the file's other tags."""
 
 
 def on_one_axis(
@@ -68,18 +66,19 @@ def on_one_axis(
     ordered: dict[int, tuple[Indices, Floats]] = {}
     while tags:
         if each := _readings(tags.pop(0)[0], stated, ordered, notes):
+            # Tags that were stamped together share one array.
+            if found and np.array_equal(each.times_s, found[-1].times_s):
+                each.times_s = found[-1].times_s
             found.append(each)
     if not found:
         return [], None, None
     _share_days(found)
     first_s = min(each.times_s[0] for each in found)
     shifted: dict[int, tuple[Floats, Floats]] = {}
-    for each in found:  # the columns of one table share one array
-        own = each.times_s
-        if each.has_own_stamps:
-            each.times_s = (own - first_s).round(3)
-        else:
-            each.times_s = shifted.setdefault(id(own), (own, (own - first_s).round(3)))[1]
+    for each in found:
+        if id(own := each.times_s) not in shifted:
+            shifted = {id(own): (own, (own - first_s).round(3))}
+        each.times_s = shifted[id(own)][1]
     bases = {each.basis for each in found}
     started = datetime.fromtimestamp(first_s, UTC) if "dated" in bases and is_certain else None
     return found, started, None if "elapsed" in bases else float(first_s % DAY_S)
@@ -131,8 +130,7 @@ def _readings(
         order, times_s = ordered[id(times)]
     if len(order) != len(values) or (np.diff(order) != 1).any():
         values, rows = values[order], rows[order]
-    own = among is not None
-    return Readings(tag.name, times.source, tag.meaning, times.basis, times_s, values, rows, own)
+    return Readings(tag.name, times.source, tag.meaning, times.basis, times_s, values, rows)
 
 
 def _believed(

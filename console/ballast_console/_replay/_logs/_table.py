@@ -8,24 +8,23 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ballast_console._replay._logs._cells import BAD, CellError, Numbers
-from ballast_console._replay._logs._clock import StampColumn, Times, from_numbers
+from ballast_console._replay._logs._clock import Times
+from ballast_console._replay._logs._growing import Growing
 from ballast_console._replay._logs._header import Header, find_header, texts
 from ballast_console._replay._logs._map import LogMap
 from ballast_console._replay._logs._meanings import Meaning, Meanings, Unclear
 from ballast_console._replay._logs._quality import Quality
-from ballast_console._replay._logs._sheets import LogFile, Rows, Split
-from ballast_console._replay._logs._stamps import parse_stamp
+from ballast_console._replay._logs._sheets import Block, LogFile, Rows, Split
 from ballast_console._replay._logs._tag import FileTags, Tag
+from ballast_console._replay._logs._time_column import Columns, TimeColumn, is_number
 from ballast_core import InputError
 from ballast_core._model import Floats
-from ballast_core._tables import Cell, Row, is_total, matches, numeral, row_list, text_of, words
+from ballast_core._tables import Cell, Row, is_total, matches, row_list, words
 
 _TITLE_ROWS = 200
 # Cells that are held as text at one time.
 _CHUNK_CELLS = 200_000
 _SUMMARIES = frozenset(words("min max minimum maximum avg average mean count"))
-
-Columns = list[tuple[Cell, ...]]
 
 
 def read_tables(
@@ -51,7 +50,12 @@ def read_tables(
         if start:
             table.found.notes.append(f"{source}: {row_list(n for n, _ in head[:start])}: titles")
         with _owning_up(split, source, table.found.notes):
-            tags = table.read(chain(head[start + header.length :], split.rows), stated)
+            below = head[start + header.length :]
+            if split.blocks and below:
+                table.take_blocks(split.blocks(below[0][0] - 1))
+            else:
+                table.take_rows(chain(below, split.rows))
+            tags = table.finish(stated)
         yield tags
         if split.sheet is None:
             return
@@ -104,74 +108,6 @@ def _no_table(path: str, tried: list[tuple[str, Header | None, InputError | None
     )
 
 
-class _TimeColumn:
-    """One column of times, with its columns of dates and milliseconds."""
-
-    def __init__(self, header: Header, place: int, numbers: Numbers) -> None:
-        self.place, self._numbers, self._unit_s = place, numbers, header.frame[place].unit_s
-        self._date, self._milliseconds = header.place("date"), header.place("milliseconds")
-        self.is_numeric: bool | None = None
-        self._stamps = StampColumn()
-        self._values: list[Floats] = []
-        self._extra_s: list[Floats] = []
-        self._rows: list[NDArray[np.int32]] = []
-
-    @property
-    def places(self) -> set[int | None]:
-        return {self.place, self._date, self._milliseconds}
-
-    def look(self, cells: Sequence[Cell]) -> None:
-        if self.is_numeric is None and (some := [cell for cell in cells[:200] if cell != ""]):
-            self.is_numeric = 2 * sum(map(_is_number, some)) >= len(some)
-
-    def can_read(self, cell: Cell) -> bool:
-        if self.is_numeric:
-            return _is_number(cell)
-        try:
-            parse_stamp(text_of(cell).strip())
-        except ValueError:
-            return False
-        return True
-
-    def add(self, columns: Columns, rows: NDArray[np.int32]) -> None:
-        """Raises CellError, and then has taken none of them."""
-        cells, dates = columns[self.place], None if self._date is None else columns[self._date]
-        if self.is_numeric:
-            values = self._numbers.read(cells)
-            for index in (~np.isfinite(values)).nonzero()[0][:1]:
-                raise CellError(index, f"{cells[index]!r} is neither seconds nor a clock time")
-            self._values.append(values)
-            if dates:
-                self._stamps.add_dates(dates)
-        else:
-            self._stamps.add(cells, dates)
-        if self._milliseconds is not None:
-            extra = self._numbers.read(columns[self._milliseconds])
-            self._extra_s.append(np.where(np.isfinite(extra), extra / 1000, 0.0))
-        self._rows.append(rows)
-
-    def times(self, source: str) -> Times:
-        if not self._rows:
-            raise InputError(f"{source}: has a header but no rows")
-        rows = np.concatenate(self._rows)
-        self._rows.clear()
-        if self.is_numeric:
-            times = from_numbers(source, rows, np.concatenate(self._values), self._unit_s)
-            # Seconds that go on counting over midnight need no date.
-            if any(self._stamps.days) and times.basis == "of_day":
-                times = self._stamps.dated(times)
-        else:
-            times = self._stamps.times(source, rows)
-        if self._extra_s and not (times.seconds % 1).any():
-            times.seconds += np.concatenate(self._extra_s)
-        return times
-
-
-def _is_number(cell: Cell) -> bool:
-    found = numeral(cell.strip() if isinstance(cell, str) else cell)
-    return bool(found and not found.suffix)
-
-
 class _Table:
     def __init__(
         self, source: str, split: Split, header: Header, meanings: Meanings, decimal: str | None
@@ -183,24 +119,41 @@ class _Table:
         if header.is_long:
             self._values = [header.place("value") or 0]
         places = dict.fromkeys(map(header.time_of, self._values or header.meanings))
-        self._clocks = {place: _TimeColumn(header, place, self._numbers) for place in places}
+        self._clocks = {place: TimeColumn(header, place, self._numbers) for place in places}
         self._qualities = {
             place: Quality(header.names[place], is_certain=header.frame[place].rank < 4)
             for place in map(header.quality_of, self._values)
             if place is not None
         }
+        self._timed_by: dict[int, tuple[list[int], set[int]]] = {}
+        """For each column of times, the columns of values and of quality."""
+        for place in self._clocks:
+            own = [each for each in self._values if header.time_of(each) == place]
+            self._timed_by[place] = own, {k for k in map(header.quality_of, own) if k is not None}
         self._skipped: list[int] = []
 
-    def read(self, rows: Iterator[Row], stated: LogMap) -> FileTags:
-        header, found = self._header, self.found
-        size = max(_CHUNK_CELLS // len(header.names), _TITLE_ROWS)
-        chunk = list(islice(rows, size))
-        while chunk:
-            following = list(islice(rows, size))
-            if not following and self._is_cut_off(chunk):
+    def take_rows(self, rows: Iterator[Row]) -> None:
+        size = max(_CHUNK_CELLS // len(self._header.names), _TITLE_ROWS)
+        while chunk := list(islice(rows, size)):
+            self._take_chunk(chunk)
+
+    def take_blocks(self, blocks: Iterator[Block]) -> None:
+        delimiter, width = self._delimiter or ",", len(self._header.names)
+        for block in blocks:
+            if self._take_quickly(block, delimiter):
+                continue
+            columns = block.columns(delimiter) or []
+            if len(columns) >= width and not any(map(any, columns[width:])):
+                rows = np.arange(block.number, block.number + len(columns[0]), dtype=np.int32)
+                if len(self._clocks) == 1 and self._take_columns(columns, rows) is None:
+                    continue
+            chunk = list(block.rows(delimiter, self.found.source))
+            if block.is_last and chunk and self._is_cut_off(chunk):
                 self._skipped.append(chunk.pop()[0])
             self._take_chunk(chunk)
-            chunk = following
+
+    def finish(self, stated: LogMap) -> FileTags:
+        header, found = self._header, self.found
         bad = {place: self._bad(each, stated) for place, each in self._qualities.items()}
         times = {place: clock.times(found.source) for place, clock in self._clocks.items()}
         used = self._finish(times, bad)
@@ -216,8 +169,7 @@ class _Table:
         """A logger that is still writing may have left half a number in the last row."""
         lengths = [len(cells) for _, cells in chunk[-_TITLE_ROWS:]]
         whole = len(self._header.names)
-        is_even = bool(self._delimiter) and len(self._clocks) == 1
-        return is_even and lengths[-1] < whole <= min(lengths[:-1], default=0)
+        return len(self._clocks) == 1 and lengths[-1] < whole <= min(lengths[:-1], default=whole)
 
     def _bad(self, quality: Quality, stated: LogMap) -> NDArray[np.bool_] | None:
         try:
@@ -235,24 +187,27 @@ class _Table:
         width = len(self._header.names)
         if {*map(len, lines)} != {width}:
             lines = tuple(self._fitted(*row) for row in chunk)
-        columns: Columns = list(zip(*lines, strict=True))
-        rows = np.array(numbers, np.int32)
-        for place, clock in self._clocks.items():
-            clock.look(columns[place])
-        self._settle_mark(columns, numbers)
+        columns, rows = list(zip(*lines, strict=True)), np.array(numbers, np.int32)
+        fitted = list(zip(numbers, lines, strict=True))
         if len(self._clocks) > 1:
-            self._take_each_clock(list(zip(numbers, lines, strict=True)))
-            return
+            self._look(columns, rows)
+            self._take_each_clock(fitted)
+        elif error := self._take_columns(columns, rows):
+            if sorted_out:
+                raise self._error(numbers[error.index], str(error))
+            [clock] = self._clocks.values()
+            self._take_chunk([row for row in fitted if self._is_data(row, clock)], sorted_out=True)
+
+    def _take_columns(self, columns: Columns, rows: NDArray[np.int32]) -> CellError | None:
+        """Takes all the rows, or else none and returns the first that has no time."""
+        self._look(columns, rows)
         [clock] = self._clocks.values()
         try:
             clock.add(columns, rows)
         except CellError as error:
-            if sorted_out:
-                raise self._error(numbers[error.index], str(error)) from None
-            kept = [row for row in zip(numbers, lines, strict=True) if self._is_data(row, clock)]
-            self._take_chunk(kept, sorted_out=True)
-            return
+            return error
         self._take_timed(clock, columns, rows)
+        return None
 
     def _take_each_clock(self, chunk: list[Row]) -> None:
         for clock in self._clocks.values():
@@ -265,15 +220,16 @@ class _Table:
                     raise self._error(rows[error.index], str(error)) from None
                 self._take_timed(clock, columns, rows)
 
-    def _take_timed(self, clock: _TimeColumn, columns: Columns, rows: NDArray[np.int32]) -> None:
-        own = [place for place in self._values if self._header.time_of(place) == clock.place]
-        judged = set(map(self._header.quality_of, own))
-        for place, quality in self._qualities.items():
-            if place in judged:
-                quality.add(columns[place])
+    def _take_timed(self, clock: TimeColumn, columns: Columns, rows: NDArray[np.int32]) -> None:
+        own, judges = self._timed_by[clock.place]
+        for place in judges:
+            self._qualities[place].add(columns[place])
         self._take(own, columns, rows)
 
-    def _settle_mark(self, columns: Columns, rows: Sequence[int]) -> None:
+    def _look(self, columns: Columns, rows: NDArray[np.int32]) -> None:
+        """Settle the form of the times, and the decimal mark."""
+        for place, clock in self._clocks.items():
+            clock.look(columns[place])
         places = [*self._values, *(k for k, clock in self._clocks.items() if clock.is_numeric)]
         known = {k: m for k, m in self._header.meanings.items() if isinstance(m, Meaning)}
         try:
@@ -283,12 +239,12 @@ class _Table:
 
     def _fitted(self, number: int, cells: list[Cell]) -> list[Cell]:
         width = len(self._header.names)
-        if any(map(_is_number, cells[width:])):
+        if any(map(is_number, cells[width:])):
             hint = "; quote numbers that hold a comma" * (self._delimiter == ",")
             raise self._error(number, f"has more cells than the header{hint}")
         return cells[:width] + [""] * (width - len(cells))
 
-    def _is_data(self, row: Row, clock: _TimeColumn) -> bool:
+    def _is_data(self, row: Row, clock: TimeColumn) -> bool:
         """Comments, totals and a repeated header are not. A reading with no time stays one."""
         number, cells = row
         if clock.can_read(cells[clock.place]):
@@ -301,7 +257,7 @@ class _Table:
         if (
             summary
             or first.startswith(("#", "//"))
-            or not any(_is_number(cells[k]) for k in self._values)
+            or not any(is_number(cells[k]) for k in self._values)
         ):
             self._skipped += [number] * bool(said)
             return False
@@ -325,6 +281,10 @@ class _Table:
             tag.values[marked] = BAD
         self.found.tags.append(tag)
 
+    def _take_quickly(self, block: Block, delimiter: str) -> bool:
+        """Whether it had a quicker way to take the whole block."""
+        return False
+
     def _take(self, places: list[int], columns: Columns, rows: NDArray[np.int32]) -> None:
         raise NotImplementedError
 
@@ -340,13 +300,46 @@ class _Wide(_Table):
         self, source: str, split: Split, header: Header, meanings: Meanings, decimal: str | None
     ) -> None:
         super().__init__(source, split, header, meanings, decimal)
-        self._chunks: dict[int, list[Floats]] = {place: [] for place in self._values}
+        self._read_so_far = {place: Growing("d") for place in self._values}
+
+    def _take_quickly(self, block: Block, delimiter: str) -> bool:
+        text, (clock, *others) = block.unquoted(delimiter), self._clocks.values()
+        if text is None or others or clock.is_numeric is None:
+            return False
+        lines = text.split("\n")[:-1]
+        first = lines[0].split(delimiter)
+        width = len(self._header.names)
+        if len(first) != width or {line.count(delimiter) for line in lines} != {width - 1}:
+            return False
+        plain = [k for k in self._values if is_number(first[k]) and not self._names_ends(k)]
+        worded = {*clock.places, *self._qualities, *self._values}.difference(plain, [None])
+        last = max(place or 0 for place in worded)
+        columns = list(zip(*(line.split(delimiter, last + 1) for line in lines), strict=True))
+        points = sum("".join(columns[place or 0]).count(".") for place in worded)
+        table = self._numbers.of_lines(text, plain, points) if plain else None
+        rows = np.arange(block.number, block.number + len(lines), dtype=np.int32)
+        if table is None:
+            return False
+        try:
+            clock.add(columns, rows)
+        except CellError:
+            return False
+        for place, values in zip(plain, table, strict=True):
+            self._read_so_far[place].add(values)
+        for place, quality in self._qualities.items():
+            quality.add(columns[place])
+        self._take([place for place in self._values if place in worded], columns, rows)
+        return True
+
+    def _names_ends(self, place: int) -> bool:
+        meaning = self._header.meanings[place]
+        return isinstance(meaning, Meaning) and meaning.signal.quantity == "end"
 
     def _take(self, places: list[int], columns: Columns, rows: NDArray[np.int32]) -> None:
         for place in places:
             name, meaning = self._header.names[place], self._header.meanings[place]
             assert isinstance(meaning, Meaning)
-            self._chunks[place].append(self._read(columns[place], rows, name, meaning))
+            self._read_so_far[place].add(self._read(columns[place], rows, name, meaning))
 
     def _finish(
         self, times: dict[int, Times], bad: dict[int, NDArray[np.bool_] | None]
@@ -356,7 +349,7 @@ class _Wide(_Table):
             if isinstance(meaning, Unclear):
                 self.found.unclear[header.names[place]] = meaning
                 continue
-            values, quality = np.concatenate(self._chunks.pop(place)), header.quality_of(place)
+            values, quality = self._read_so_far[place].taken(), header.quality_of(place)
             tag = Tag(header.names[place], meaning, times[header.time_of(place)], values)
             self._add(tag, None if quality is None else bad[quality])
         return set(header.meanings)
@@ -369,24 +362,40 @@ class _Long(_Table):
         super().__init__(source, split, header, meanings, decimal)
         self._name, self._unit = header.place("tag") or 0, header.place("unit")
         self._known: dict[tuple[str, str], Meaning | Unclear | None] = {}
-        self._chunks: dict[tuple[str, str], list[tuple[NDArray[np.int32], Floats]]] = {}
+        self._read_so_far: dict[tuple[str, str], tuple[Growing, Growing]] = {}
+        """Each tag's places in the table, and its values."""
+        self._tags: dict[Cell | tuple[Cell, Cell], tuple[str, str]] = {}
         self._count = 0
 
     def _take(self, places: list[int], columns: Columns, rows: NDArray[np.int32]) -> None:
-        names = columns[self._name]
+        names, cells = columns[self._name], columns[places[0]]
         keys = names if self._unit is None else list(zip(names, columns[self._unit], strict=True))
         codes = {key: code for code, key in enumerate(dict.fromkeys(keys))}
         which = np.fromiter(map(codes.__getitem__, keys), np.int32, len(keys))
-        order = np.argsort(which, kind="stable").astype(np.int32)
-        cells = np.array(columns[places[0]], object)
-        for key, own in zip(codes, np.split(order, np.bincount(which).cumsum()), strict=False):
+        order, counts = np.argsort(which, kind="stable"), np.bincount(which).cumsum().tolist()
+        plain = self._numbers.plain(cells)
+        for key, first, last in zip(codes, [0, *counts], counts, strict=False):
+            tag, own = self._tag(key), order[first:last]
+            if isinstance(meaning := self._known[tag], Meaning):
+                among, values = self._read_so_far[tag]
+                among.add(own + self._count)
+                if plain is None or meaning.signal.quantity == "end":
+                    values.add(
+                        self._read([cells[k] for k in own.tolist()], rows[own], tag[0], meaning)
+                    )
+                else:
+                    values.add(plain[own])
+        self._count += len(rows)
+
+    def _tag(self, key: Cell | tuple[Cell, Cell]) -> tuple[str, str]:
+        """Its name and unit, which are understood the first time that they are met."""
+        if key not in self._tags:
             name, unit = (*texts(key if isinstance(key, tuple) else [key]), "", "")[:2]
+            self._tags[key] = name, unit
             if (name, unit) not in self._known:
                 self._known[name, unit] = self._meanings.of(name, unit) if words(name) else None
-            if isinstance(meaning := self._known[name, unit], Meaning):
-                values = self._read(cells[own].tolist(), rows[own], name, meaning)
-                self._chunks.setdefault((name, unit), []).append((own + self._count, values))
-        self._count += len(rows)
+                self._read_so_far[name, unit] = Growing("i"), Growing("d")
+        return self._tags[key]
 
     def _finish(
         self, times: dict[int, Times], bad: dict[int, NDArray[np.bool_] | None]
@@ -394,9 +403,7 @@ class _Long(_Table):
         [clock], marks = times.values(), next(iter(bad.values()), None)
         for (name, unit), meaning in self._known.items():
             if isinstance(meaning, Meaning):
-                among, values = map(
-                    np.concatenate, zip(*self._chunks.pop((name, unit)), strict=True)
-                )
+                among, values = (each.taken() for each in self._read_so_far[name, unit])
                 self._add(Tag(name, meaning, clock, values, among), marks)
             elif meaning:
                 self.found.unclear[name] = meaning

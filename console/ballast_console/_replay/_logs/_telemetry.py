@@ -30,6 +30,8 @@ RUN = "log"
 
 # The wire allows a drive's telemetry no slower than this. Slower logs are filled in.
 _LEAST_HZ, _LEAST_PUMPS_HZ = 1.0, 2.5
+# A pump's start shows on the gauges within this long.
+_SOON_S = 15.0
 _BLOCK_TICKS = 3000
 # A pump with a meter and no run contact runs above this share of its rated flow.
 _RUNNING_SHARE = 0.05
@@ -133,8 +135,14 @@ class LogRecording:
             times_s = (self.from_s + numbers * self._tick_s).round(6)
             table = np.column_stack([each.at(times_s) for each in self._series.values()]).round(6)
             rows = np.where(np.isnan(table), None, table).tolist()  # type: ignore[call-overload]
-            block = numbers.tolist(), times_s.tolist(), rows, water.ends(times_s)
-            for number, time_s, row, flowing in zip(*block, strict=True):
+            block = (
+                numbers.tolist(),
+                times_s.tolist(),
+                rows,
+                water.ends(times_s),
+                water.ends(times_s + _SOON_S),
+            )
+            for number, time_s, row, *flowing in zip(*block, strict=True):
                 now: Values = dict(zip(keys, row, strict=True))
                 head: dict[str, Any] = {"run": RUN, "seq": number, "time_s": time_s}
                 inbox: list[Input] = []
@@ -178,8 +186,9 @@ class _Pumping:
         self._by_water: dict[str, Ends] = {}
 
     def telemetry(
-        self, head: dict[str, Any], now: Values, tanks_t: Values, flowing: Ends | None
+        self, head: dict[str, Any], now: Values, tanks_t: Values, flowing: list[Ends | None]
     ) -> PumpsTelemetry:
+        """`flowing` is the water's way now and soon, for a pump that has only just started."""
         openings = {name: now.get(f"{name}_open") for name in self._valves}
         unseen_valves = tuple(name for name, opening in openings.items() if opening is None)
         valves = {
@@ -194,8 +203,10 @@ class _Pumping:
             running[pump.name] = by_flow if contact is None else contact > 0.5
             if not running[pump.name]:
                 self._by_water.pop(pump.name, None)
-            elif flowing and all(map(pump.reaches, flowing)):
-                self._by_water[pump.name] = flowing
+            elif (ends := flowing[0] or self._by_water.get(pump.name) or flowing[1]) and all(
+                map(pump.reaches, ends)
+            ):
+                self._by_water[pump.name] = ends
         going = {name: False for name, runs in running.items() if runs}
         by_valves, pumps = self._finder.find(going, valves, unseen_valves, tanks_t), {}
         for name, runs in running.items():
