@@ -46,7 +46,9 @@ def test_a_hoist_is_cut_into_parts_that_are_safe_in_either_order(beam):
 
 
 @pytest.mark.parametrize("first", ["crane", "pumps"])
-@pytest.mark.parametrize("name", [None, "deck-to-deck", "ring-main", "dump-tanks"])
+@pytest.mark.parametrize(
+    "name", [None, "deck-to-deck", "ring-main", "dump-tanks", "quay-on-the-ebb"]
+)
 def test_a_crew_who_follow_it_stay_inside_the_stop_work_limits(beam, name, first):
     scenario = load_scenario(name) if name else beam[0]
     stages = work_stages(scenario, plan_lift(scenario)) if name else beam[2]

@@ -24,7 +24,7 @@ from ballast_controller.planning._step import (
 )
 from ballast_core._clearance import Clearances, on_the_clock
 from ballast_core._model import Floats
-from ballast_core.vessel import Pose, Scenario, Stability
+from ballast_core.vessel import Pose, Scenario
 
 # A replan looks at this many of the steps to come, spread evenly, so that its cost does not grow
 # with the lift. Twice a full turn in steps of 10° is still seen whole.
@@ -49,7 +49,6 @@ class LiftStages:
         self.setting, scenario = setting, setting.scenario
         self.limited = False
         """Whether a limit became a constraint in `at_once`."""
-        self._stability = Stability(scenario, published_kg=setting.published)
         now, start_t = scenario.start, setting.ship.start_t[setting.outward]
         poses = [stage.pose for stage in setting.stages]
         stages = list(range(len(poses)))
@@ -236,13 +235,11 @@ class LiftStages:
         crane_s = setting.crane_s(before.pose if before else pose, pose)
         minutes = max(schedule.minutes, crane_s / 60)
         after_t, ship = plan.contents_t[setting.inward], setting.ship.during(move)
-        checks = self._stability.during(move).checks(after_t, pose)
+        way = setting.way(ship, before.pose if before else pose, pose, True)
+        start_t = self._contents_t(before) if before else after_t
         ends = {end for each in schedule.transfers for end in (each.source, each.destination)}
-        worst = setting.way(ship, before.pose if before else pose, pose, True).checks(
-            self._contents_t(before) if before else after_t,
-            after_t,
-            np.array([name in ends for name in ship.tanks.names]),
-        )
+        checks = way.end_checks(start_t, after_t)
+        worst = way.checks(start_t, after_t, np.array([name in ends for name in ship.tanks.names]))
         found = (plan.outcome, plan.selected, plan.front, plan_ms, schedule.transfers, minutes)
         where = move, target, schedule.routes
         return LiftStep(pose, tanks_t, changes_t, *found, checks, *where, worst)

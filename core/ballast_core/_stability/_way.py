@@ -93,6 +93,7 @@ class Way:
         self.judged: Mask = places < self._block - 1
         self.under_way: Mask = self.judged & (places > 0)
         self._stances: dict[tuple[int, ...] | None, Stances] = {None: Stances(self.members)}
+        self._latest: tuple[bytes, list[Limit]] = b"", []
 
     def limits(
         self,
@@ -103,7 +104,17 @@ class Way:
     ) -> list[Limit]:
         """`Ship.limits` in every state, or in those listed. Contents may be a population."""
         contents_t, ballast = self._ballast(before_t, after_t, states)
+        if states is None and count is None:
+            return self._whole(contents_t, ballast)
         return self._ship._limits(contents_t, ballast, self._some(states), count)
+
+    def _whole(self, contents_t: Floats, ballast: Floats) -> list[Limit]:
+        """A plan is judged, and then described, so the last is remembered."""
+        if (
+            key := repr(contents_t.shape).encode() + contents_t.tobytes() + ballast.tobytes()
+        ) != self._latest[0]:
+            self._latest = key, self._ship._limits(contents_t, ballast, self._stances[None])
+        return self._latest[1]
 
     def floating(
         self, before_t: Floats, after_t: Floats, states: tuple[int, ...] | None = None
@@ -190,14 +201,18 @@ class Way:
         Water may be `passed` through tanks, which are then worked though they end as they began.
         """
         contents_t, ballast = self._ballast(before_t, after_t, None, passed)
-        stances = self._stances[None]
         checks = {
             name: check._replace(note=", ".join(filter(None, (check.note, words))))
-            for name, (check, words) in self.worst(
-                self._ship._limits(contents_t, ballast, stances)
-            ).items()
+            for name, (check, words) in self.worst(self._whole(contents_t, ballast)).items()
         }
-        return self._ship._verdicts(checks, ballast, stances)
+        return self._ship._verdicts(checks, ballast, self._stances[None])
+
+    def end_checks(self, before_t: Floats, after_t: Floats) -> tuple[Check, ...]:
+        """`Stability.checks` of state 0, from the figures that are at hand."""
+        contents_t, ballast = self._ballast(before_t, after_t)
+        limits = [one_of(limit, 0) for limit in self._whole(contents_t, ballast)]
+        checks = {limits[row].name: limits[row].check() for row in fullest(limits)}
+        return self._ship._verdicts(checks, ballast[:1], self._some((0,)))
 
 
 def fullest(limits: Sequence[Limit]) -> list[int]:

@@ -190,7 +190,7 @@ def _reservations(stages: Sequence[WorkStage], rehearsals: Sequence[Rehearsal]) 
     if together := [str(stage.number) for stage in stages if not stage.either_order]:
         found.append(
             f"Stages {', '.join(together)} are safe only with crane and pumps together. "
-            "A planning margin would leave them room."
+            "A larger margin or limit_margin would leave them room."
         )
     found += [f"Rehearsed with the {e.first} first, {e.trouble}." for e in rehearsals if e.trouble]
     return found

@@ -6,7 +6,7 @@ from itertools import repeat
 from typing import Literal, NamedTuple
 
 from ballast_console._plans._procedure._work import StageTransfer, WorkStage
-from ballast_core._model import PlantErrors, Simulation, Weather, sign
+from ballast_core._model import Move, PlantErrors, Simulation, Weather, sign
 from ballast_core.vessel import SEA, Scenario
 from ballast_core.wire import CranePermit, LineUp, Message, PumpCommand, PumpsTelemetry
 from ballast_core.wire._messages import MAX_VALID_S
@@ -36,16 +36,16 @@ class Rehearsal(NamedTuple):
 
 
 def rehearse(scenario: Scenario, stages: Sequence[WorkStage], first: First) -> Rehearsal:
-    """On the ship of the vessel file, in calm water."""
+    """On the ship of the vessel file, in calm water with no tide."""
     calm = {"plant": PlantErrors(), "weather": Weather(), "faults": (), "operator": ()}
     endless = Simulation(stall_s=1e9, max_time_s=1e9)
     # A hoist or a wait moves no weight, so the crew only let the ship settle in it.
     moves = tuple(
-        move.model_copy(update={"hoist_m": None, "wait_s": None})
+        move.model_copy(update={"hoist_m": None, "wait_s": None} | _plain_contact(move))
         for move in scenario.moves
         if move.target or not (move.hoist_m or move.wait_s)
     )
-    keys = {**calm, "simulation": endless, "moves": moves}
+    keys = {**calm, "simulation": endless, "moves": moves, "tide": None}
     crew = _SimulatedCrew(scenario.model_copy(update=keys))
     plant, heels, trims = crew.plant, [], []
     trouble = None
@@ -68,6 +68,11 @@ def rehearse(scenario: Scenario, stages: Sequence[WorkStage], first: First) -> R
     )
     skipped_s = sum(max(stage.pause_s - _SETTLING_S, 0.0) for stage in stages)
     return Rehearsal(first, (plant.time_s + skipped_s) / 60, heel_deg, trim_deg, trouble)
+
+
+def _plain_contact(move: Move) -> dict[str, str | None]:
+    """The hook load follows the stages' figures, whether a winch or the pumps would bring that."""
+    return {"by": "winch", "support": "quay" if move.support == "barge" else move.support}
 
 
 class _SimulatedCrew:

@@ -78,14 +78,14 @@ class Staging:
         checks = at_rest.checks(last.contents_t, last.contents_t)
         excused = {check.name for check in checks if check.status == "failed"}
         for either_order, counts in ((True, range(least, _MOST_PARTS + 1)), (False, _TOGETHER)):
-            for count in counts:
+            for count in (each for each in counts if each >= least):
                 parts = self._parts(last, step, move, limits, count, either_order=either_order)
                 pairs = list(pairwise([last, *parts]))
                 upright = not either_order or all(self._keeps_attitude(*pair) for pair in pairs)
                 # The end of a step is the likeliest to be tight.
                 if upright and all(self._keeps_checks(*pair, excused) for pair in reversed(pairs)):
                     return parts
-        return self._parts(last, step, move, limits, 1, either_order=False)
+        return self._parts(last, step, move, limits, least, either_order=False)
 
     def _parts(
         self,

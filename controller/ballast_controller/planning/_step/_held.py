@@ -31,7 +31,6 @@ class HeldLimits:
     def __init__(self, setting: Setting, request: StepRequest, before_t: Floats) -> None:
         self._setting, self._request, self._before_t = setting, request, before_t
         self.held: list[Constraint] = []
-        self._checked: tuple[bytes, Way, list[Limit]] | None = None
         self._eased: Floats | None = None
         self.barred: dict[Pose, list[tuple[Floats, Floats | None]]] = {}
         """By a step's end, the plans that made a limit a constraint, each with its start."""
@@ -92,12 +91,7 @@ class HeldLimits:
         return self._eased
 
     def _limits(self, contents_t: Floats, end: StepEnd, before_t: Floats | None) -> list[Limit]:
-        """In every state. A plan is checked more than once, so the last is remembered."""
-        start_t = self._before_t if before_t is None else before_t
-        key, way = contents_t.tobytes() + start_t.tobytes(), self.way(end)
-        if self._checked is None or self._checked[0] != key or self._checked[1] is not way:
-            self._checked = key, way, way.limits(start_t, contents_t)
-        return self._checked[2]
+        return self.way(end).limits(self._before_t if before_t is None else before_t, contents_t)
 
     def spare(self, contents_t: Floats, end: StepEnd, before_t: Floats | None = None) -> Floats:
         """Of one plan, each limit's (row) margin in each state, beyond what it must keep."""

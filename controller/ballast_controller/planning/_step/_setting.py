@@ -60,7 +60,6 @@ class Setting:
         }
         self.scenario = scenario.model_copy(update={"vessel": vessel.model_copy(update=rows)})
         self.ship = Ship(self.scenario, published_kg=published)
-        self.published = published
         self.stages = scenario.stages()
         self.ship_varies = self.ship.during(1) is not self.ship
         self.variants = variants(scenario)
