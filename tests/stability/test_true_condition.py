@@ -150,6 +150,7 @@ TWO_LOADS = [
 
 
 def test_each_load_has_its_own_rigging_and_factors():
+    box_barge(moves=[TWO_LOADS[0] | {"hook_t": 50.0}, *TWO_LOADS])
     lift = box_barge(moves=TWO_LOADS, load={"rigging_t": 2.0, "dynamic_factor": 1.1})
     plan = plan_lift(lift)
     assert [step.pose.hook_t for step in plan.steps] == [108, 2, 152]

@@ -202,9 +202,11 @@ class Scenario(Lift):
         return changed(self, changes, self.name)
 
     def _check_loads(self) -> None:
-        hook_t = self.crane.hook_t
+        hook_t, loads = self.crane.hook_t, self.loads()
         for number, move in enumerate(self.moves, 1):
-            if move.load and (hook_t or not move.hook_t):
+            # A hoist in parts may repeat the keys.
+            differs = loads[number] != loads[number - 1] if hook_t else not move.hook_t
+            if move.load and differs:
                 raise ValueError(
                     f"moves[{number}]: load belongs to the move that first takes that load's weight"
                 )
