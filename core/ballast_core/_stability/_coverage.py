@@ -17,7 +17,7 @@ from ballast_core._stability._heeled import STEEPEST_TRIM_DEG
 from ballast_core._stability._lifting import WIND, Lifting, needs_curves, needs_wind
 from ballast_core._stability._strength import BENDING, MIDSHIP, SHEAR
 
-# A table for one trim serves within 1% of the length of it, as SOLAS II-1/5-1 has it for booklets.
+# A table for one trim serves within 1% of the length of it: about a lift's tolerance.
 _ONE_TRIM_DEG = math.degrees(math.atan(0.01))
 
 _Key = Literal["displacement", "draught", "trim", "draught at one end"]
