@@ -328,7 +328,7 @@ def test_a_recording_has_the_run_s_clock_and_any_moment_on_demand(browser, tripp
         expect(page.locator("#banner")).to_contain_text("Lift complete")
         expect(page.locator("#history")).to_contain_text("cleared")
         expect(page.locator("#history")).not_to_contain_text("acknowledged")
-        button(page, "Back to the start").click()
+        button(page, "To the start").click()
         expect(page.locator("#clock")).to_have_value("0:00")
         assert page.request.post(f"{url}api/playback?speed=0").status == 400
 

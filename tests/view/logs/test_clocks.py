@@ -50,6 +50,7 @@ def read(path, header, stamp, delimiter=",", spell=str, encoding="utf-8"):
         ("Date", stamped("%d %b %Y %H:%M:%S")),
         ("", stamped("%Y-%m-%d %H:%M:%S+02:00")),
         ("Time", stamped("%Y:%j:%H:%M:%S")),
+        ("Time", stamped("%y+%j:%H:%M:%S")),
         ("Local time,UTC", lambda s: stamped("00:00:00,%H:%M:%S")(s)),
         ("Date,Time", stamped("%m/%d/%Y,%H:%M:%S")),
     ],

@@ -125,6 +125,27 @@ def test_only_a_plain_last_word_of_a_mapped_name_is_its_unit(tmp_path, name, ton
     assert at(log, "2S_t", 1) == [tonnes]
 
 
+def test_a_row_of_units_may_repeat_the_header_s_but_not_differ(tmp_path):
+    rows = "0,0,20,5\n1,0,20,5"
+    assert at(read(tmp_path, f"{CRANE}\ns,°,m,tonnes\n{rows}"), "hook_t", 1) == [5]
+    with pytest.raises(InputError, match="Hook load"):
+        read(tmp_path, f"{CRANE}\ns,°,m,kN\n{rows}")
+
+
+def test_a_panel_s_archive_with_validity_and_a_second_clock(tmp_path):
+    values = {"DB_Crane.Slew": "1,5", "DB_Crane.Radius": "20", "DB_Crane.HookLoad": "5,25"}
+    rows = [
+        f'"{n}";"09.10.2025 9:59:5{s}";{v};1;45939416550,9'
+        for s in (0, 4)
+        for n, v in values.items()
+    ]
+    rows.insert(3, '"$RT_OFF$";"09.10.2025 9:59:52";0;2;45939416574,1')
+    log = read(
+        tmp_path, "\n".join(['"VarName";"TimeString";"VarValue";"Validity";"Time_ms"', *rows])
+    )
+    assert (log.span_s, at(log, "hook_t", 2), f"{log.started:%F}") == (4, [5.25], "2025-10-09")
+
+
 def test_limits_and_strangers_are_listed(tmp_path):
     headers = ["SWL (t)", "Load (%)", "Max load (t)", "Heel alarm", "Wind (m/s)", "Status"]
     log = read(tmp_path, with_columns(",".join(headers), *["60,8,70,0,5,3"] * 2))

@@ -7,7 +7,7 @@ import typer
 
 from ballast_console._options import logs
 from ballast_console._options.loading import Loading
-from ballast_console._process import show
+from ballast_console._process import say, show
 from ballast_core import InputError
 from ballast_core.vessel import Scenario
 
@@ -50,7 +50,10 @@ def command(
     if out is None or out.is_dir():
         beside = files[0] if files[0].is_dir() else files[0].parent
         out = (out or beside) / _name(files[0], is_whole=not (run.is_part or other))
-    write_findings(Findings(run), out, Findings(other.run) if other else None)
+    findings = Findings(run)
+    write_findings(findings, out, Findings(other.run) if other else None)
+    if run.log:
+        say("\n".join([findings.sentence, *findings.verdict.details]))
     show(str(out))
 
 

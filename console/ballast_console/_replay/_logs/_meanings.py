@@ -149,6 +149,10 @@ class Meanings:
         """`unit` is from a row or a column of units. Raises InputError if the map contradicts."""
         if self.is_ignored(header):
             return None
+        if words(unit) and isinstance(alone := self.of(header), Meaning):
+            own, below = map(alone.signal.factor, (alone.unit, unit))
+            if own and own == below:
+                return alone
         text = f"{header} ({unit})" if words(unit) else header
         if key := self._named_key(header):
             signal = self.signals.get(key)

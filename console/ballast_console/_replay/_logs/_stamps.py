@@ -14,7 +14,7 @@ _STAMP = re.compile(
 _COMPACT = re.compile(r"(\d{8})[t _-](\d\d)(\d\d)(\d\d)")
 _DOTTED = re.compile(r"(?<![\d.])(\d\d?)\.(\d\d)\.(\d\d)$")
 _SECONDS = re.compile(r"(.*?\d:\d\d:)([0-5]\d(?:\.\d+)?)((?:[^\d:,.].*)?)", re.ASCII)
-_DAY_OF_YEAR = re.compile(r"(\d{4})[:/ +-](\d{3})[: t](?=\d\d:)")
+_DAY_OF_YEAR = re.compile(r"^(\d{4}|\d\d(?=\+))[:/ +-](\d{3})[: t](?=\d\d:)")
 _EPOCH_DAY = date(1970, 1, 1).toordinal()
 
 
@@ -30,7 +30,8 @@ def parse_stamp(text: str) -> tuple[str, float, str]:
 
 
 def _dated(match: re.Match[str]) -> str:
-    return f"{date.fromordinal(date(int(match[1]), 1, 1).toordinal() + int(match[2]) - 1)} "
+    year = int(match[1]) + 2000 * (len(match[1]) == 2)
+    return f"{date.fromordinal(date(year, 1, 1).toordinal() + int(match[2]) - 1)} "
 
 
 @lru_cache(maxsize=4096)

@@ -48,7 +48,9 @@ def read_tables(
         start = next(k for k, row in enumerate(head) if row[0] == header.number)
         table = (_Long if header.is_long else _Wide)(source, split, header, meanings, decimal)
         if start:
-            table.found.notes.append(f"{source}: {row_list(n for n, _ in head[:start])}: titles")
+            table.found.notes.append(
+                f"{source}: skipped {row_list(n for n, _ in head[:start])}, above the header"
+            )
         with _owning_up(split, source, table.found.notes):
             below = head[start + header.length :]
             if split.blocks and below:

@@ -222,6 +222,8 @@ class Screen:
             "ending": self.ending and self.ending._asdict(),
             "flowing": flowing_pipes(self._scenario.vessel, latest.fresh(PumpsTelemetry, now_s)),
             "alerts": self.alerts.shown(now_s),
+            "unseen_pumps": pumps.unseen_pumps if pumps else (),
+            "unseen_valves": pumps.unseen_valves if pumps else (),
             "valves": pumps.valves if pumps and pumps.valid else None,
             **self._outlook(now_s, frame, plan),
         }

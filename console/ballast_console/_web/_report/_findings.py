@@ -180,6 +180,13 @@ class Findings:
         if period_s > _SLOW_LOG_S and self.history.alarms.all:
             apart = f"Some readings are {period_s:.0f} s apart and were filled in"
             notes.append(f"{apart}, which by itself can raise an alarm about a sensor.")
+        crane, alarms = self.history.latest.get(CraneTelemetry), self.history.alarms.all
+        if (
+            crane
+            and not crane.levers_known
+            and any(a.value.code == "load_shifting" for a in alarms)
+        ):
+            notes.append("The log has no levers, so a slow winch may pass for a shifting load.")
         if logged.unchecked_s > _START_UP_S:
             lacking = f"for {clock(logged.unchecked_s)}, when the crane or a tank was unknown"
             notes.append(f"Stability and strength were not checked {lacking}.")

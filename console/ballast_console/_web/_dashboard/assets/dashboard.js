@@ -57,6 +57,7 @@ function bannerWords() {
     return [standing[0].priority, capital(standing[0].message || standing[0].code) + more];
   }
   if (stale.length) return ["stale-data", `No current data from: ${stale.join(", ")}.`];
+  if (!isExpected("controller")) return ["stale-data", "This is the ship's own log. No controller has judged it, so it shows no alerts."];
   return completeWords(state) ?? ["", "All data are current. No alert is active."];
 }
 

@@ -111,7 +111,7 @@ function showTanks({ frame }) {
 
 const valveState = (opening) => (opening >= 1 ? "open" : opening > 0 ? "moving" : "shut");
 
-function showPipework({ pumps, valves, flowing, status }) {
+function showPipework({ pumps, valves, flowing, status, unseen_pumps, unseen_valves }) {
   byId("pumps").replaceChildren();
   const diagram = byId("diagram");
   pumps.forEach((pump, index) => {
@@ -120,14 +120,14 @@ function showPipework({ pumps, valves, flowing, status }) {
     element(row, "td", { class: "text" }, ship.pumps[index]);
     const cell = element(row, "td", { class: `text ${kind}` });
     // With no pipe network, each end has one valve, which goes by the end's own name.
-    const valve = (end) => diagram || element(cell, "i", { class: `valve ${valveState(valves?.[end])}` });
+    const valve = (end) => diagram || unseen_valves.includes(end) || element(cell, "i", { class: `valve ${valveState(valves?.[end])}` });
     if (kind === "running") {
       cell.append(pump.source ?? "?");
       valve(pump.source);
       cell.append(" → ");
       valve(pump.destination);
       cell.append(pump.destination ?? "?");
-    } else cell.append(kind === "tripped" ? "tripped" : pump ? "stopped" : "no data");
+    } else cell.append(kind === "tripped" ? "tripped" : unseen_pumps.includes(ship.pumps[index]) ? "not seen" : pump ? "stopped" : "no data");
     element(row, "td", {}, pump?.running && known(pump.flow_m3_h) ? `${number(pump.flow_m3_h)} m³/h` : "");
   });
   const row = element(byId("pumps"), "tr");
@@ -137,7 +137,8 @@ function showPipework({ pumps, valves, flowing, status }) {
     element(element(cell, "span", {}, name), "i", { class: `valve ${valveState(opening)}` });
     cell.append(" ");
   }
-  if (!cell.firstChild) cell.append(valves ? "no valve" : "no data");
+  if (unseen_valves.length) cell.append(`${unseen_valves.length} not seen`);
+  else if (!cell.firstChild) cell.append(valves ? "no valve" : "no data");
   if (diagram) colourDiagram(diagram, pumps, valves, flowing.map(String), status?.advisory ? (status.advice?.transfers ?? []) : []);
 }
 
@@ -157,6 +158,7 @@ function colourDiagram(diagram, pumps, valves, flowing, advice) {
 function showProgress({ progress, status }) {
   const host = byId("progress");
   host.replaceChildren();
+  if (!isExpected("controller")) return element(host, "p", { class: "muted" }, "A log has no steps.");
   if (!progress && status?.steps) return element(host, "p", {}, `${status.step} of ${status.steps} steps`);
   if (!progress) return element(host, "p", { class: "muted" }, "There is no plan of the whole lift.");
   const line = element(host, "p");
@@ -173,6 +175,7 @@ function showProgress({ progress, status }) {
 function showStep({ plan, frame }) {
   const host = byId("step");
   host.replaceChildren();
+  if (!isExpected("controller")) return null;
   if (!plan) return element(host, "p", { class: "muted" }, "Waiting for the next plan.");
   element(host, "b", {}, `Next: slew ${number(plan.slew_deg)}°, ${number(plan.radius_m, 1)} m, ${number(plan.hook_t)} t`);
   if (plan.shortfall) element(host, "p", { class: "shortfall" }, plan.shortfall);
