@@ -24,10 +24,10 @@ TANKS = ",".join(f"{name} (t)" for name in SHIP.tanks.names)
 
 
 def lift_log(hook_t=15, to_deg=-20, heel=lambda deg, _: deg, seconds=150):
-    """A pick-up and a slew with no ballasting, at 1 Hz. The heel is the barge's own."""
+    """A pick-up at 0.6 t/s and a slew with no ballasting, at 1 Hz. The heel is the barge's own."""
     rows, rng = [], np.random.default_rng(0)
     for time_s in range(seconds):
-        load_t = np.interp(time_s, [20, 60], [0, hook_t])
+        load_t = np.interp(time_s, [20, 20 + hook_t / 0.6], [0, hook_t])
         pose = Pose(np.interp(time_s, [70, 130], [0, to_deg]), 20.0, load_t)
         afloat = SHIP.floating(SHIP.start_t, pose)
         values = np.array([*pose, heel(afloat.heel_deg, time_s), afloat.trim_deg, *SHIP.start_t])

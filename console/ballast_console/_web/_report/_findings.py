@@ -8,7 +8,7 @@ from ballast_console._clients import RecordedRun
 from ballast_console._web._pages import clock, number
 from ballast_console._web._report._beside import Entry, side_by_side
 from ballast_console._web._report._checks import Checks, Condition, check_conditions
-from ballast_console._web._report._history import ATTITUDE, History, Sample
+from ballast_console._web._report._history import ATTITUDE, History, Sample, with_progress
 from ballast_console._web._report._logged import MEAN_S, LoggedLift
 from ballast_console._web._report._page import Figure, Verdict, attitude_figures
 from ballast_console._web._report._truth import Summary, summary_beside, true_rows
@@ -29,7 +29,8 @@ class Findings:
         self.summary = summary_beside(run)
         self.logged = logged = LoggedLift(run) if run.log else None
         rows = logged.rows() if logged else true_rows(first) if self.summary else None
-        self.history = history = History(run.scenario, run, rows, by_plant=logged is None)
+        ticks = with_progress(run, "judged the log") if logged else run
+        self.history = history = History(run.scenario, ticks, rows, by_plant=logged is None)
         crane = history.latest.get(CraneTelemetry)
         self.is_simulated = bool(self.summary or (crane and crane.run.startswith("simulator")))
         self.against_model = logged.add_model(history.samples) if logged else [None, None]

@@ -1,11 +1,14 @@
 """Boil a recording down, in one pass, to a bounded number of samples and its events."""
 
 import math
+import time
 from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from ballast_console._clients import Latest, LiftProgress, Restart
+from ballast_console._process import say
+from ballast_console._web._pages import clock
 from ballast_core._model import Target
 from ballast_core.vessel import Scenario
 from ballast_core.wire import (
@@ -30,6 +33,17 @@ ATTITUDE = ("heel_deg", "trim_deg", "draught_m")
 # About two samples to a pixel, and at most some 2 MB of tank contents in the page.
 _MAX_SAMPLES = 2400
 _MAX_TANK_VALUES = 300_000
+_PROGRESS_S = 5.0
+
+
+def with_progress(ticks: Iterable[Tick], done: str) -> Iterator[Tick]:
+    """Says every few seconds how far it has come, since a day's log takes a minute."""
+    told = time.monotonic()
+    for tick in ticks:
+        if time.monotonic() - told > _PROGRESS_S:
+            told = time.monotonic()
+            say(f"{done} up to {clock(tick.time_s)}")
+        yield tick
 
 
 class Extreme(NamedTuple):

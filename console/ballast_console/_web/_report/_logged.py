@@ -10,7 +10,7 @@ import numpy as np
 from ballast_console._clients import Latest, LiftProgress, RecordedRun
 from ballast_console._web._pages import clock, gauge_noise_t
 from ballast_console._web._report._checks import Condition
-from ballast_console._web._report._history import ATTITUDE, Sample
+from ballast_console._web._report._history import ATTITUDE, Sample, with_progress
 from ballast_core._model import Floats
 from ballast_core.vessel import Pose, Ship
 from ballast_core.wire import AttitudeTelemetry, CraneTelemetry, Status, TanksTelemetry
@@ -49,7 +49,7 @@ class LoggedLift:
         self._scenario = scenario = run.scenario
         self._ship, latest, values = Ship(scenario), Latest(scenario), array("d")
         progress, next_s, width = LiftProgress(scenario), -math.inf, 14 + len(latest.tank_names)
-        for tick in run:
+        for tick in with_progress(run, "followed the log"):
             latest.take_tick(tick)
             if tick.time_s >= next_s - 1e-6:
                 next_s = math.floor(tick.time_s + 1e-6) + 1
