@@ -239,8 +239,7 @@ class Controller:
             self._route.give_up()
             self._consent.renew()
         intent, pace = self._intents.intent, self._governor.pace
-        # One who only advises permits nothing, yet the driver winches.
-        permit = self._wanted_speeds if self._advisory else self._speeds
+        permit = None if self._advisory else self._speeds
         self._consent.watch(now_s, estimate, self._crane, intent, pace, permit)
         self._consent.report(findings)
 

@@ -24,10 +24,10 @@ TANKS = ",".join(f"{name} (t)" for name in SHIP.tanks.names)
 
 
 def lift_log(hook_t=15, to_deg=-20, heel=lambda deg, _: deg, seconds=150):
-    """A pick-up at 0.6 t/s and a slew with no ballasting, at 1 Hz. The heel is the barge's own."""
+    """A pick-up and a slew with no ballasting, at 1 Hz. The heel is the barge's own."""
     rows, rng = [], np.random.default_rng(0)
     for time_s in range(seconds):
-        load_t = np.interp(time_s, [20, 20 + hook_t / 0.6], [0, hook_t])
+        load_t = np.interp(time_s, [20, 60], [0, hook_t])
         pose = Pose(np.interp(time_s, [70, 130], [0, to_deg]), 20.0, load_t)
         afloat = SHIP.floating(SHIP.start_t, pose)
         values = np.array([*pose, heel(afloat.heel_deg, time_s), afloat.trim_deg, *SHIP.start_t])
@@ -98,6 +98,13 @@ def test_a_crew_that_does_not_ballast_is_shown_beside_the_advice(tmp_path, brows
         expect(page.locator("#beside .broken").first).to_contain_text("raised")
         expect(page.locator("#margins .legend")).to_contain_text("KG")
         expect(page.locator("#log")).to_contain_text(SCRIPT)
+
+
+def test_a_load_that_comes_on_at_a_tide_s_pace_would_have_been_an_alarm(tmp_path):
+    rows = [f"{k},0,20,{np.interp(k, [30, 330], [0, 6]):.2f}" for k in range(330)]
+    (tmp_path / "log.csv").write_text("\n".join([CRANE, *rows]))
+    code, found = replayed(tmp_path, "log.csv", "--scenario", "barge", "--shadow")
+    assert (code, [alarm["code"] for alarm in found["alarms"]]) == (1, ["load_shifting"])
 
 
 def test_waves_are_no_excursion_but_their_peak_is_told(tmp_path):

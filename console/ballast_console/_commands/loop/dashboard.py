@@ -67,6 +67,8 @@ def command(
         raise InputError(
             "--scenario and the options for a ship's log go with a log, and it with them"
         )
+    elif source and not recording and Path(source).suffix.lower() in (".csv", ".xlsx"):
+        raise InputError(f"{source}: a log needs --scenario, for its ship")
     for note in recording.notes if recording else ():
         say(f"note: {note}")
     lift = loading.checked(recording.scenario) if recording else loading.scenario(source)

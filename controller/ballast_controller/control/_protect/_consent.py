@@ -48,15 +48,16 @@ class Consent:
         crane: CraneState,
         intent: Intent,
         pace: Pace,
-        permit: Speeds,
+        permit: Speeds | None,
     ) -> None:
+        """`permit` is None for a controller that only advises, and so binds no winch."""
         hook_t, way = estimate.pose.hook_t, intent.directions[_HOOK]
         worked = bool(crane.levers[_HOOK]) or any(estimate.directions[:_HOOK]) or intent.by_ballast
         unread = self._by_hand or not crane.wired[_HOOK]
         # A driver whose winch waits for the pumps cannot be told from one who has let go, until he
         # has once left a permit unused.
         waits = unread and way != 0 and any(pace.starved)
-        worked |= unread and self._winched(now_s, hook_t, permit[_HOOK])
+        worked |= unread and self._winched(now_s, hook_t, permit[_HOOK] if permit else None)
         self._let_go &= not worked
         if worked or (waits and not self._let_go) or math.isnan(self._left_t):
             self._asked_s = now_s
@@ -76,13 +77,15 @@ class Consent:
         if self._told_t:
             findings["load_shifting", None] = "it comes on" if self._told_t > 0 else "it comes off"
 
-    def _winched(self, now_s: float, hook_t: float, permit: tuple[float, float]) -> bool:
+    def _winched(self, now_s: float, hook_t: float, permit: tuple[float, float] | None) -> bool:
         """Whether the hook load changes about as fast as it may, which tide and pumps cannot do."""
         recent = self._recent
-        recent.append((now_s, hook_t, *permit))
+        recent.append((now_s, hook_t, *(permit or ())))
         while now_s - recent[0][0] > WAVE_PERIOD_S:
             recent.popleft()
         rate_t_s = (hook_t - recent[0][1]) / WAVE_PERIOD_S
         of_full, of_permit = WINCHED_SHARES
+        if permit is None:
+            return abs(rate_t_s) > of_full * self._full_t_s
         least_t_s = max(of_full * self._full_t_s, of_permit * permit[rate_t_s < 0.0])
         return abs(rate_t_s) > least_t_s and any(each[2 + (rate_t_s < 0.0)] for each in recent)
