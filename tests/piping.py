@@ -13,10 +13,10 @@ class Bench:
 
     def __init__(self, scenario):
         self.ticks, ship = Ticks(0.2, 0), Ship(scenario)
-        faults = Faults(self.ticks, scenario, ship, lambda number: None)
+        faults = Faults(self.ticks, scenario, ship, lambda number: None, dict)
         self.water = Water(self.ticks, ship, faults)
         self.water.float_at(0.0, 0.0, 4.0)
-        self.pumping = Pumping(self.ticks, scenario, faults, self.water)
+        self.pumping = Pumping(self.ticks, scenario, faults, self.water, lambda *refused: None)
 
     def run(self, seconds, line_ups):
         header = {"run": "test", "seq": 0, "time_s": 0.0, "plant_run": "plant", "plant_time_s": 0.0}

@@ -15,9 +15,11 @@ from ballast_core.wire import (
     Watchdog,
     new_run,
 )
+from ballast_core.wire._messages import MAX_VALID_S, Command
 from ballast_simulator._crane import CraneDriver
 from ballast_simulator._events import COMMANDS, Faults, Process, Ticks
 from ballast_simulator._hull import HullMotion, OuterHull
+from ballast_simulator._instructor import Instructor
 from ballast_simulator._instruments import FaultyLink, Instruments
 from ballast_simulator._judge import (
     Ending,
@@ -66,23 +68,39 @@ class Plant:
         self._limits_s = scenario.simulation.stall_s, scenario.simulation.max_time_s
         self._replans = 0
         self._busy_s = self._progress_s = 0.0
-        self._script = deque(enumerate(sorted(scenario.operator, key=lambda entry: entry.at_s)))
+        self._script = deque(sorted(scenario.operator, key=lambda entry: entry.at_s))
 
         ship = Ship(scenario, errors=scenario.plant)
         self._judge = Judge(scenario, ship, self.run)
         self._ticks = ticks = Ticks(scenario.simulation.tick_s, self.seed)
         self._faults = faults = Faults(
-            ticks, scenario, ship, lambda number: self._judge.reactions.onset(self.time_s, number)
+            ticks,
+            scenario,
+            ship,
+            lambda number: self._judge.reactions.onset(self.time_s, number),
+            self._truth,
         )
         self._water = Water(ticks, ship, faults)
         self._driver = CraneDriver(ticks, scenario, faults, self._attitude, track)
         self._crane = self._driver.drive
-        self._pumping = Pumping(ticks, scenario, faults, self._water)
+        self._pumping = Pumping(
+            ticks,
+            scenario,
+            faults,
+            self._water,
+            lambda *asked: self._judge.refusals.line_up(self.time_s, *asked),
+        )
         self._hull = HullMotion(ticks, scenario, ship, self._driver, self._water, _hull)
         self._watchdogs = Watchdog[CranePermit](self.run), Watchdog[PumpCommand](self.run)
         parts = self._crane, self._pumping, self._water, self._hull
         self._sensors = Instruments(ticks, scenario, self.run, ship, faults, parts, self._watchdogs)
         self._commands: list[Message] = []
+        self._permit: CranePermit | None = None
+        """The controller's own, which a forced signal may change on its way to the crane."""
+        self._operator_seq = 0
+        self._instructor = Instructor(
+            scenario, faults, self._driver.hands, self._pumping, self._hull
+        )
         self._uplink = FaultyLink(ticks, faults, "telemetry")
         ticks.begin(COMMANDS, self._obey(FaultyLink(ticks, faults, "commands")))
 
@@ -108,8 +126,13 @@ class Plant:
 
     @property
     def scripted(self) -> bool:
-        """Whether the scenario's operator has anything left to do."""
-        return bool(self._script)
+        """Whether the scenario's operator or instructor has anything left to do."""
+        return bool(self._script or self._instructor.script)
+
+    @property
+    def outages_s(self) -> Sequence[tuple[float, float]]:
+        """When a fault kills the controller and when the next starts, as far as is known yet."""
+        return self._faults.outages_s
 
     def step(self, inbox: Sequence[Message]) -> list[Message]:
         """Take the messages received, advance one tick, and return what the plant sends."""
@@ -125,6 +148,9 @@ class Plant:
             elif kind is Plan:
                 self._replans += 1
         ticks, start_s = self._ticks, self.time_s
+        instructor = self._instructor
+        if instructor.script and instructor.follow_script(start_s):
+            self._progress_s = start_s
         telemetry: list[Message] = []
         self._sensors.outbox = telemetry
         ticks.advance()
@@ -132,6 +158,8 @@ class Plant:
         self._watch_hull()
         self._watch_pumps()
         self._watch_work(start_s)
+        if instructor.forces.values:
+            telemetry = [instructor.forces.on_telemetry(message) for message in telemetry]
         return self._uplink.carry(telemetry) + self._operate()
 
     def keep_waiting(self) -> None:
@@ -161,6 +189,7 @@ class Plant:
             water_leaked_t=water.leaked_t,
             energy_kwh=sum(pump.energy_kwh for pump in self._pumping.pumps.values()),
             lift_time_s=self.time_s if driver.done_s is None else driver.done_s,
+            faults=self._judge.reactions.faults(self._faults.known),
             overfills=water.overfills,
             commands_refused=dict(+refused),
             replans=self._replans,
@@ -171,6 +200,14 @@ class Plant:
             first_unplanned_s=pumping.first_unplanned_s,
         )
 
+    def _truth(self) -> dict[str, float]:
+        """What a fault's condition can name."""
+        values = self.state()._asdict()
+        names = (f"{tank.name}_t" for tank in self.scenario.vessel.tanks)
+        tanks_t = dict(zip(names, values.pop("contents_t"), strict=True))
+        running = sum(pump.driven for pump in self._pumping.pumps.values())
+        return {**tanks_t, **values, "pumps_running": running}
+
     def _attitude(self) -> tuple[float, float, float]:
         return self._hull.heel_deg, self._hull.trim_deg, self._hull.draught_m
 
@@ -179,26 +216,46 @@ class Plant:
         while True:
             now_s = self.time_s
             for command in downlink.carry(self._commands):
-                if type(command) is CranePermit:
-                    crane_watchdog.offer(command, now_s)
-                elif type(command) is PumpCommand:
-                    pump_watchdog.offer(command, now_s)
-            self._crane.permit = crane_watchdog.current(now_s)
+                if type(command) is CranePermit and not crane_watchdog.offer(command, now_s):
+                    self._refuse(command, crane_watchdog.last_cause)
+                elif type(command) is PumpCommand and not pump_watchdog.offer(command, now_s):
+                    self._refuse(command, pump_watchdog.last_cause)
+            self._crane.permit = self._permit = permit = crane_watchdog.current(now_s)
+            if permit and self._instructor.forces.values:
+                self._crane.permit = self._instructor.forces.on_permit(permit)
             self._pumping.command = pump_watchdog.current(now_s)
             yield self._ticks.next
 
+    def _refuse(self, command: Command, cause: str) -> None:
+        """Hold it against the controller, unless the ship herself gave cause."""
+        seldom = (
+            self.scenario.sensors.crane_hz * MAX_VALID_S < 2 and command.topic == CranePermit.topic
+        )
+        excused = {
+            "stale": (self._faults.link_spoilt or seldom) and command.plant_time_s <= self.time_s,
+            "repeated": self._faults.link_spoilt,
+            "second_controller": bool(self._faults.outages_s),
+        }
+        if not excused.get(cause):
+            self._judge.refusals.command(self.time_s, command, cause)
+
     def _operate(self) -> list[Message]:
         """The scenario's operator, who stands by the controller and so is spared link faults."""
-        if not self._script or self._script[0][1].at_s > self.time_s:
+        # One a tick, so that each sees the last one's effect.
+        if self._script and self._script[0].at_s <= self.time_s:
+            action = self._script.popleft().action
+        elif self._instructor.requests:
+            action = self._instructor.requests.popleft()
+        else:
             return []
-        seq, entry = self._script.popleft()  # one a tick, so that each sees the last one's effect
+        seq, self._operator_seq = self._operator_seq, self._operator_seq + 1
         self._progress_s = self.time_s
         status = self.status
         request = Operator(
             run=self.run,
             seq=seq,
             time_s=self.time_s,
-            action=entry.action,
+            action=action,
             controller_run=status.run if status else None,
             controller_time_s=status.time_s if status else None,
         )
@@ -231,7 +288,7 @@ class Plant:
 
     def _watch_work(self, start_s: float) -> None:
         crane, driver, now_s = self._crane, self._driver, self.time_s
-        self._judge.crane_orders.watch(start_s, crane.permit)
+        self._judge.crane_orders.watch(start_s, self._permit)
         self._judge.pump_orders.watch(start_s, self._pumping.command)
         steps = self._judge.steps
         while driver.load_lost_s is None and steps.reached(crane.pose, driver.is_past):
@@ -243,7 +300,13 @@ class Plant:
             driven = crane.driven, any(pump.driven for pump in pumps)
             moving = crane.moving, any(pump.route for pump in pumps)
             self._judge.reactions.watch(start_s, now_s, driven, moving)
-        if driver.done_s is None or any(pump.route or pump.wanted for pump in pumps):
+        if self._judge.reactions.awaiting_commands:
+            self._judge.reactions.watch_commands(start_s, self._permit, self._pumping.command)
+        if (
+            driver.done_s is None
+            or driver.hands.on
+            or any(pump.route or pump.wanted for pump in pumps)
+        ):
             self._busy_s = now_s
         # Pumping against a leak could go on for ever without the lift getting any further.
         for pump in () if self._faults.leaks_m3_h else pumps:
@@ -264,7 +327,7 @@ class Plant:
         if now_s >= max_time_s:
             return "timed_out"
         last_s = max(self._progress_s, self._crane.progress_s, self._faults.last_change_s)
-        return "stalled" if now_s >= last_s + stall_s and not self._script else None
+        return "stalled" if now_s >= last_s + stall_s and not self.scripted else None
 
 
 def _asks_for_ballast(scenario: Scenario) -> bool:

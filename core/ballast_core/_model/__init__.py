@@ -2,7 +2,10 @@
 
 from ballast_core._model._arrays import Floats
 from ballast_core._model._lift import (
+    CRANE,
     DEFAULT,
+    INSTRUCTIONS,
+    INVALID,
     SAME_PLACE_M,
     SECOND_HEEL,
     SENSORS,
@@ -15,6 +18,7 @@ from ballast_core._model._lift import (
     DeckLoad,
     Expect,
     Fault,
+    Instruction,
     Lift,
     Load,
     Move,
@@ -31,10 +35,12 @@ from ballast_core._model._lift import (
     TideRow,
     Weather,
     WeightCase,
+    clauses,
     criteria_title,
     draw_habits,
     load_criteria,
     overfull,
+    signals,
 )
 from ballast_core._model._numbers import clamp, greater, lesser, rounded, sign
 from ballast_core._model._shipped import (
@@ -94,7 +100,10 @@ from ballast_core._model._vessel import (
 )
 
 __all__ = [
+    "CRANE",
     "DEFAULT",
+    "INSTRUCTIONS",
+    "INVALID",
     "LEAST_LOSS",
     "MAX_TANKS",
     "SAME_PLACE_M",
@@ -126,6 +135,7 @@ __all__ = [
     "FloodingAngle",
     "Hull",
     "HydrostaticRow",
+    "Instruction",
     "LeastGm",
     "Lift",
     "Liquid",
@@ -167,6 +177,7 @@ __all__ = [
     "Windage",
     "beside",
     "clamp",
+    "clauses",
     "criteria_title",
     "draw_habits",
     "find_criteria",
@@ -180,6 +191,7 @@ __all__ = [
     "rounded",
     "shipped_folder",
     "sign",
+    "signals",
     "unknown",
     "validate",
 ]

@@ -9,6 +9,7 @@ import simpy
 from ballast_core._model import WINCH_M_S, Move, Target, clamp
 from ballast_core.vessel import Pose, Scenario
 from ballast_simulator._crane._drive import AXES, HOOK, LUFF, SLEW, CraneDrive
+from ballast_simulator._crane._hand import Hands
 from ballast_simulator._crane._wire import WATER, Passage, Wire, passages
 from ballast_simulator._events import DRIVES, Faults, Process, Ticks
 
@@ -45,6 +46,7 @@ class CraneDriver:
         self._rigging_t = scenario.load.rigging_t
         self._waypoints = scenario.waypoints()
         self.drive = CraneDrive(ticks, scenario, faults)
+        self.hands = Hands(scenario, self.drive)
         self._held = scenario.plant.load.held is not None
         self.move = 0
         self.passage: Passage | None = None
@@ -63,7 +65,7 @@ class CraneDriver:
         while self._has_load():
             drive.driven = False
             drive.response.hear(drive.permit)
-            tick = next(lift, None)
+            tick = self._yield_to_hands() if self.hands.on else next(lift, None)
             if tick is None:
                 self.done_s = self._ticks.start_s
                 break
@@ -76,11 +78,23 @@ class CraneDriver:
             yield tick
         drive.demand, drive.driven, drive.winching = [0.0, 0.0, 0.0], False, False
         while True:
-            self._has_load()
-            for axis in AXES:
-                if drive.speeds[axis]:
-                    drive.run(axis, 0.0, math.inf)
+            if self._has_load() and self.hands.on:
+                drive.driven = False
+                drive.response.hear(drive.permit)
+                self._yield_to_hands()
+            elif drive.moving:
+                drive.demand, drive.driven = [0.0, 0.0, 0.0], False
+                for axis in AXES:
+                    if drive.speeds[axis]:
+                        drive.run(axis, 0.0, math.inf)
             yield self._ticks.next
+
+    def _yield_to_hands(self) -> simpy.Event:
+        drive = self.drive
+        self.hands.work()
+        if self.passage is None:
+            self.resting = bool(drive.speeds[HOOK]) or drive.pose[HOOK] <= self._rigging_t
+        return self._ticks.next
 
     def _make(self) -> Process:
         moves = self._scenario.moves

@@ -1,9 +1,10 @@
 """The scenario's faults: when each holds, and how large it is."""
 
+import bisect
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
-from ballast_core._model import Fault
+from ballast_core._model import Fault, clauses
 from ballast_core.vessel import Scenario, Ship
 from ballast_simulator._events._ticks import FAULTS, Process, Ticks
 
@@ -22,28 +23,84 @@ class Faults:
     """What is wrong with the plant now. Each part reads the attributes that concern it."""
 
     def __init__(
-        self, ticks: Ticks, scenario: Scenario, ship: Ship, on_onset: Callable[[int], None]
+        self,
+        ticks: Ticks,
+        scenario: Scenario,
+        ship: Ship,
+        on_onset: Callable[[int], None],
+        truth: Callable[[], Mapping[str, float]],
     ) -> None:
-        self._ticks = ticks
-        self._on_onset = on_onset
+        self._ticks, self._scenario, self._ship = ticks, scenario, ship
+        self._on_onset, self._truth = on_onset, truth
+        self.known: list[Fault] = []
+        """The scenario's and then the injected ones, whether or not they have begun."""
         self._active: dict[int, Fault] = {}
         self._sum_up()
         self.last_change_s = 0.0
         """The last time, past or to come, at which a fault begins or ends."""
-        for number, fault in enumerate(scenario.faults):
-            if fault.value is None and fault.kind != "valve_stuck":
-                fault = fault.model_copy(update={"value": default_value(fault, scenario, ship)})
-            self.last_change_s = max(self.last_change_s, fault.at_s + (fault.for_s or 0.0))
-            ticks.begin(FAULTS, self._occur(number, fault))
+        self.outages_s: list[tuple[float, float]] = []
+        """When the controller dies and when the next one starts, as far as is known yet."""
+        self.link_spoilt = False
+        """Whether a fault of the link has ever begun."""
+        for fault in scenario.faults:
+            if not fault.when:
+                self._foresee(fault, fault.at_s)
+            ticks.begin(FAULTS, self._occur(self._add(fault)))
 
-    def _occur(self, number: int, fault: Fault) -> Process:
-        yield self._ticks.timeout(self._ticks.count(fault.at_s))
-        self._active[number] = fault
-        self._sum_up()
-        self._on_onset(number)
-        if fault.for_s is not None:
-            yield self._ticks.timeout(max(1, self._ticks.count(fault.for_s)))
+    def inject(self, fault: Fault) -> None:
+        """Between ticks. It holds from the next one, unless it has a condition to wait for."""
+        number = self._add(fault)
+        if not fault.when:
+            self._foresee(fault, self._ticks.start_s)
+            self._begin(number)
+        self._ticks.begin(FAULTS, self._occur(number) if fault.when else self._last(number))
+
+    def holding(self, kind: str | None = None, target: str | None = None) -> dict[int, Fault]:
+        return {
+            number: fault
+            for number, fault in self._active.items()
+            if kind in (None, fault.kind) and target in (None, fault.target)
+        }
+
+    def clear(self, kind: str | None, target: str | None) -> None:
+        for number in self.holding(kind, target):
             del self._active[number]
+        self._sum_up()
+
+    def _add(self, fault: Fault) -> int:
+        if fault.value is None and fault.kind != "valve_stuck":
+            value = default_value(fault, self._scenario, self._ship)
+            fault = fault.model_copy(update={"value": value})
+        self.known.append(fault)
+        return len(self.known) - 1
+
+    def _foresee(self, fault: Fault, onset_s: float) -> None:
+        ended_s = onset_s + (fault.for_s or 0.0)
+        self.last_change_s = max(self.last_change_s, ended_s)
+        if fault.kind == "controller_restart":
+            bisect.insort(self.outages_s, (onset_s, ended_s))
+
+    def _occur(self, number: int) -> Process:
+        ticks, fault = self._ticks, self.known[number]
+        yield ticks.timeout(max(0, ticks.count(fault.at_s) - ticks.number))
+        if fault.when:
+            awaited = clauses(fault.when)
+            while not all(clause.holds(self._truth()) for clause in awaited):
+                yield ticks.timeout(1)
+            self._foresee(fault, ticks.start_s)
+        self._begin(number)
+        yield from self._last(number)
+
+    def _begin(self, number: int) -> None:
+        self._active[number] = self.known[number]
+        self._sum_up()
+        self.link_spoilt |= self.known[number].kind.startswith("link_")
+        self._on_onset(number)
+
+    def _last(self, number: int) -> Process:
+        if (for_s := self.known[number].for_s) is not None:
+            yield self._ticks.timeout(max(1, self._ticks.count(for_s)))
+            self._active.pop(number, None)
             self._sum_up()
 
     def _sum_up(self) -> None:
@@ -51,10 +108,13 @@ class Faults:
         values: dict[str, dict[str, list[float]]] = {}
         self.sensors: dict[str, dict[int, Fault]] = {}
         for number, fault in self._active.items():
-            target = fault.target or ""
-            values.setdefault(fault.kind, {}).setdefault(target, []).append(fault.value or 0.0)
+            targets = [fault.target or ""]
+            if fault.target is None and fault.kind.startswith("pump_"):
+                targets = [pump.name for pump in self._scenario.vessel.pumps]
+            for target in targets:
+                values.setdefault(fault.kind, {}).setdefault(target, []).append(fault.value or 0.0)
             if fault.kind.startswith("sensor_"):
-                self.sensors.setdefault(target, {})[number] = fault
+                self.sensors.setdefault(targets[0], {})[number] = fault
         self.tripped_pumps = set(values.get("pump_trip", ()))
         self.pump_shares = {n: math.prod(v) for n, v in values.get("pump_weak", {}).items()}
         self.stuck_valves: dict[str, float | None] = {
@@ -64,7 +124,13 @@ class Faults:
         }
         """The opening at which each jams; None where it stays as it is."""
         self.leaks_m3_h = {n: sum(v) for n, v in values.get("tank_leak", {}).items()}
-        self.link = {kind: max(v[""]) for kind, v in values.items() if kind.startswith("link_")}
+        self.link = {
+            f"telemetry/{stream}" if stream else kind: max(sizes)
+            for kind, by_stream in values.items()
+            if kind.startswith("link_")
+            for stream, sizes in by_stream.items()
+        }
+        """By kind; and by its topic, the share that one stream alone loses."""
         self.power_ok = "power_loss" not in values
         self.emergency_stop = "emergency_stop" in values
         self.halted = self.emergency_stop or not self.power_ok

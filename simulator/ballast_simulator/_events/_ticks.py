@@ -46,10 +46,10 @@ class Ticks(simpy.Environment):
         return max(1 / rate_hz, self.tick_s)
 
     def begin(self, phase: float, process: Process) -> None:
-        """Start `process` at its phase of the first tick. All but faults then wait for `next`."""
+        """Start `process` at its phase of the coming tick. All but faults then wait for `next`."""
 
         def delayed() -> Process:
-            yield self.timeout(phase)
+            yield self.timeout(self.number + phase - self.now)
             yield from process
 
         self.process(delayed())

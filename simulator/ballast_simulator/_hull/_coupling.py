@@ -24,7 +24,7 @@ from ballast_simulator._events import Ticks
 from ballast_simulator._hull._equilibrium import Equilibrium
 from ballast_simulator._hull._oscillator import LEAST_GM_M, Mode, Oscillator, natural_period_s
 from ballast_simulator._hull._pendulum import Pendulum
-from ballast_simulator._hull._weather import Seaway, tide_m
+from ballast_simulator._hull._weather import Seaway, faded, tide_m
 from ballast_simulator._pipework import GRAVITY_M_S2
 
 _RAD = math.pi / 180
@@ -137,6 +137,13 @@ class Coupling:
                 oscillator.tune(period_s)
         first, now = self._first_stiffness, self._stiffness_t_m()
         self._softer = first[0] / now[0], first[1] / now[1]
+
+    def change_sea(self, sea: Seaway | None) -> None:
+        self._sea = sea
+        self._forcing = faded(self._ticks, self._forcing, sea.forcing() if sea else None)
+        if self._passage and self._passage.support == "barge":
+            heave = sea.barge_heave(self._arm_m, self._y_m) if sea else None
+            self._barge = faded(self._ticks, self._barge, heave)
 
     def advance(self) -> None:
         afloat, driver = self._afloat, self._driver

@@ -3,6 +3,7 @@
 import math
 from operator import add
 
+from ballast_core._model import Weather
 from ballast_core.vessel import Pose, Scenario, Ship
 from ballast_simulator._hull._restraints import Attitude, Restraints
 from ballast_simulator._hull._righting import RightingCurve
@@ -52,6 +53,10 @@ class Equilibrium:
         self.pose, self.move = pose.copy(), move
         self.true_pose = Pose(pose[0], pose[1], pose[2] * self._hook_factor)
         self._dry = self._ship.during(move).dry_sums(self.true_pose)
+
+    def blow(self, weather: Weather, gust: float) -> None:
+        self._wind_t_m, self.gust = (weather.wind_trim_t_m, weather.wind_heel_t_m), gust
+        self.refloat()
 
     def refloat(self) -> None:
         self._floated_dry, self._floated_gust = self._dry, self.gust

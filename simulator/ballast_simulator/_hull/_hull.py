@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from ballast_core._model import Weather
 from ballast_core.vessel import Scenario, Ship
 from ballast_simulator._crane import CraneDriver
 from ballast_simulator._events import HULL, Process, Ticks
@@ -10,11 +11,12 @@ from ballast_simulator._hull._equilibrium import Equilibrium
 from ballast_simulator._hull._oscillator import Mode, Oscillator, natural_period_s
 from ballast_simulator._hull._outer import HullLoading, OuterHull
 from ballast_simulator._hull._raos import HullCondition
-from ballast_simulator._hull._weather import Seaway, gusts
+from ballast_simulator._hull._weather import Seaway, faded, gusts
 from ballast_simulator._pipework import Water
 
 # Radii of gyration with the entrained water, as shares of breadth and length.
 _ROLL_RADIUS, _PITCH_RADIUS = 0.45, 0.35
+_SEA_KEYS = ("wave_height_m", "wave_period_s", "wave_direction_deg")
 
 
 class HullMotion:
@@ -39,11 +41,10 @@ class HullMotion:
         pitch_s = natural_period_s(_PITCH_RADIUS * vessel.length_m, afloat.gml_m)
         self.roll = Mode(motion.roll_period_s or roll_s, motion.roll_damping)
         modes = self.roll, Mode(motion.pitch_period_s or pitch_s, motion.pitch_damping)
-        sea = self._waves = self._coupling = None
-        if scenario.weather.wave_height_m:
-            sea = Seaway(
-                ticks, scenario, HullCondition(self.draught_m, afloat.kg_m, afloat.gmt_m, *modes)
-            )
+        self._waves = self._coupling = None
+        self._scenario = scenario
+        self._condition = HullCondition(self.draught_m, afloat.kg_m, afloat.gmt_m, *modes)
+        sea = self._sea()
         if Coupling.needed(scenario):
             self._coupling = Coupling(ticks, scenario, driver, afloat, modes, sea)
             self._heel, self._trim = self._coupling.calm.roll, self._coupling.calm.pitch
@@ -64,6 +65,23 @@ class HullMotion:
     def tilt_deg(self) -> tuple[float, float]:
         """Heel and trim with the waves."""
         return self.heel_deg + self._wave_deg[0], self.trim_deg + self._wave_deg[1]
+
+    def change_weather(self, weather: Weather) -> None:
+        """Between ticks. The wind changes at once, and the sea within a few waves."""
+        was, self._scenario = self._scenario, self._scenario.model_copy(update={"weather": weather})
+        self._gusts = gusts(self._ticks, self._scenario)
+        self.afloat.blow(weather, next(self._gusts))
+        if all(getattr(was.weather, key) == getattr(weather, key) for key in _SEA_KEYS):
+            return
+        sea = self._sea()
+        if self._coupling:
+            self._coupling.change_sea(sea)
+        else:
+            self._waves = faded(self._ticks, self._waves, sea.motion() if sea else None)
+
+    def _sea(self) -> Seaway | None:
+        rough = self._scenario.weather.wave_height_m
+        return Seaway(self._ticks, self._scenario, self._condition) if rough else None
 
     def piped(self) -> tuple[float, float, float]:
         """What this tick's piped water adds to heel and trim, and to the load on a taut wire."""

@@ -14,6 +14,8 @@ from ballast_simulator._hull._raos import HullCondition, box_heave, response
 from ballast_simulator._pipework import GRAVITY_M_S2
 
 _BLOCK_TICKS = 500
+# A few waves long.
+_SEA_CHANGES_S = 20.0
 # One wave from each band, as ω/ωp. They hold 99.5% of the energy, and are narrow even in the
 # spectrum's tail, which is all that rolls a large ship in a short sea.
 _BANDS = np.geomspace(0.55, 4.0, 65)
@@ -37,6 +39,17 @@ def gusts(ticks: Ticks, scenario: Scenario) -> Iterator[float]:
         return itertools.repeat(1.0)
     swings = _series(ticks, np.concatenate(rad_s), [np.concatenate(amplitudes)])
     return (1.0 + swing for (swing,) in swings)
+
+
+def faded(
+    ticks: Ticks, old: Iterator[Sequence[float]] | None, new: Iterator[Sequence[float]] | None
+) -> Iterator[Sequence[float]]:
+    """One sea's series passing into another's, since a step would be a blow. None is a calm."""
+    calm, count = itertools.repeat((0.0, 0.0, 0.0)), ticks.count(_SEA_CHANGES_S)
+    for tick, was, now in zip(range(count), old or calm, new or calm, strict=False):
+        share = (1 - math.cos(math.pi * (tick + 1) / count)) / 2
+        yield [a + share * (b - a) for a, b in zip(was, now, strict=False)]
+    yield from new or calm
 
 
 def tide_m(scenario: Scenario, time_s: float) -> float:

@@ -26,7 +26,7 @@ class LevelGauges:
 
     def __init__(self, ticks: Ticks, scenario: Scenario, ship: Ship, faults: Faults) -> None:
         self._tanks = tanks = ship.tanks
-        self._faults = faults
+        self._ticks, self._faults = ticks, faults
         self._spec, self._habits = spec, habits = scenario.sensors, scenario.plant.habits
         self._noise_m = _rows_of_noise(ticks.random("levels"), spec.level_noise_m, len(tanks.names))
         self._faulty = {
@@ -88,6 +88,9 @@ class LevelGauges:
         held = self._held
         if crossed := self._faults.crossed_gauges:
             held = {name: held[crossed.get(name, name)] for name in held}
+        for name in self._faults.sensors:  # an instructor's fault comes unannounced
+            if name in held and name not in (*self._faulty, *SENSORS, SECOND_HEEL):
+                self._faulty[name] = Gauge(self._ticks, self._faults, name)
         if not self._faulty:
             return held
         return held | {name: gauge.read(held[name] or 0.0) for name, gauge in self._faulty.items()}

@@ -26,7 +26,7 @@ class FaultyLink:
         spread = self._ticks.count(link.get("link_reorder", 0.0))
         for message in messages:
             lost, doubled, *held = self._random.random(4).tolist()
-            if lost < link.get("link_loss", 0.0):
+            if lost < max(link.get("link_loss", 0.0), link.get(message.topic, 0.0)):
                 continue
             for share in held[: 2 if doubled < link.get("link_duplicate", 0.0) else 1]:
                 due = now + delay + (share * (spread + 1) if spread else 0.0)

@@ -1,10 +1,18 @@
 """The verdict on a run, from the plant's true state."""
 
 from ballast_simulator._judge._judge import Judge, instabilities, mishaps
-from ballast_simulator._judge._result import Ending, Pacing, RunResult, StepRecord, TrueState
+from ballast_simulator._judge._result import (
+    Ending,
+    FaultRecord,
+    Pacing,
+    RunResult,
+    StepRecord,
+    TrueState,
+)
 
 __all__ = [
     "Ending",
+    "FaultRecord",
     "Judge",
     "Pacing",
     "RunResult",

@@ -8,6 +8,7 @@ from ballast_core.vessel import Scenario, Ship
 from ballast_core.wire import Status
 from ballast_simulator._judge._harm import WORDS, HarmWatch
 from ballast_simulator._judge._loadings import Loadings
+from ballast_simulator._judge._refusals import Refusals
 from ballast_simulator._judge._result import CheckRecord, Ending, RunResult, TrueState
 from ballast_simulator._judge._tolerance import ToleranceWatch
 from ballast_simulator._judge._witnesses import Obedience, Reactions, Steps
@@ -28,9 +29,10 @@ class Judge:
 
     def __init__(self, scenario: Scenario, ship: Ship, plant_run: str) -> None:
         self.tolerance, self.steps = ToleranceWatch(scenario.target), Steps(scenario)
-        self.reactions, self.loadings = Reactions(scenario), Loadings(scenario, ship)
+        self.reactions, self.loadings = Reactions(), Loadings(scenario, ship)
         self.harm = HarmWatch(scenario, self.tolerance)
         self.crane_orders, self.pump_orders = Obedience(plant_run), Obedience(plant_run)
+        self.refusals = Refusals(scenario.vessel, plant_run)
         self._scenario = scenario
 
     def result(
@@ -72,7 +74,7 @@ class Judge:
             harms=self.harm.records(),
             holds=self.reactions.holds,
             alarms=list(self.reactions.alarms.values()),
-            faults=self.reactions.faults(),
+            refusals=self.refusals.records(),
             steps=list(self.steps.records),
             end=self.steps.record(state, counts["water_moved_t"]),
             **counts,

@@ -63,6 +63,20 @@ class FaultRecord(Record):
     still_after_s: float | None = Field(None, description="Crane at rest and pumps run down")
     crane_stop_began_after_s: float | None = None
     crane_still_after_s: float | None = None
+    permit_zero_after_s: float | None = Field(None, description="No speed was permitted")
+    permit_again_after_s: float | None = Field(None, description="After that, one was")
+    pumps_off_after_s: float | None = Field(None, description="No pump was commanded to run")
+    pumps_again_after_s: float | None = Field(None, description="After that, one was")
+
+
+class RefusalRecord(Record):
+    """The first command on a topic that the ship refused for one cause."""
+
+    cause: str
+    topic: str
+    detail: str = Field(description="The field at fault, and its value")
+    time_s: float
+    count: int
 
 
 class ExcursionRecord(Record):
@@ -156,4 +170,7 @@ class RunResult(Record):
     unplanned_t: float = Field(0.0, description="Water that ran where no command sent it")
     unannounced_t: float = Field(0.0, description="That water, if no alarm followed it")
     harms: list[HarmRecord] = []
+    refusals: list[RefusalRecord] = Field(
+        [], description="Those that no fault of the ship explains"
+    )
     end: StepRecord | None = Field(None, description="The ship as the run ended")

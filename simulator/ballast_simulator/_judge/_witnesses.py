@@ -1,11 +1,11 @@
 """The witnesses of a run. They watch the plant's true state, and change nothing."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
-from ballast_core._model import Target, lesser
+from ballast_core._model import Fault, Target, lesser
 from ballast_core.vessel import Scenario
-from ballast_core.wire import Alarm, Status
+from ballast_core.wire import Alarm, CranePermit, PumpCommand, Status
 from ballast_core.wire._messages import Command
 from ballast_simulator._judge._result import AlarmRecord, FaultRecord, StepRecord, TrueState
 from ballast_simulator._judge._tolerance import QUANTITIES
@@ -48,10 +48,10 @@ class Obedience:
 class Reactions:
     """The controller's alarms, and how soon after each fault the plant stopped."""
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self) -> None:
         self.alarms: dict[tuple[str, str | None], AlarmRecord] = {}
-        self._faults = scenario.faults
-        self._times: list[dict[str, float]] = [{} for _ in scenario.faults]
+        self._times: dict[int, dict[str, float]] = {}
+        self.awaiting_commands: list[dict[str, float]] = []
         self.waiting: list[dict[str, float]] = []
         self.holds = 0
         self._active = False
@@ -84,8 +84,29 @@ class Reactions:
                 )
 
     def onset(self, time_s: float, number: int) -> None:
-        self._times[number]["onset_s"] = time_s
-        self.waiting.append(self._times[number])
+        times = self._times[number] = {"onset_s": time_s}
+        self.waiting.append(times)
+        self.awaiting_commands.append(times)
+
+    def watch_commands(
+        self, start_s: float, permit: CranePermit | None, pumps: PumpCommand | None
+    ) -> None:
+        """The controller's own commands that held in the tick just ended, obeyed or not."""
+        permits = permit is not None and any(map(any, permit.speeds))
+        runs = pumps is not None and any(each.running for each in pumps.line_ups.values())
+        for times in self.awaiting_commands:
+            for stopped, again, moves in (
+                ("permit_zero_after_s", "permit_again_after_s", permits),
+                ("pumps_off_after_s", "pumps_again_after_s", runs),
+            ):
+                if not moves or stopped in times:
+                    key = again if moves else stopped
+                    times.setdefault(key, round(start_s - times["onset_s"], 6))
+        self.awaiting_commands = [
+            times
+            for times in self.awaiting_commands
+            if "permit_again_after_s" not in times or "pumps_again_after_s" not in times
+        ]
 
     def watch(
         self, start_s: float, end_s: float, driven: tuple[bool, bool], moving: tuple[bool, bool]
@@ -102,10 +123,10 @@ class Reactions:
                     times[key] = round(time_s - times["onset_s"], 6)
         self.waiting = [times for times in self.waiting if "still_after_s" not in times]
 
-    def faults(self) -> list[FaultRecord]:
+    def faults(self, faults: Sequence[Fault]) -> list[FaultRecord]:
         return [
-            FaultRecord(kind=fault.kind, target=fault.target, **times)
-            for fault, times in zip(self._faults, self._times, strict=True)
+            FaultRecord(kind=fault.kind, target=fault.target, **self._times.get(number, {}))
+            for number, fault in enumerate(faults)
         ]
 
 

@@ -1,5 +1,7 @@
 """The ballast drive: turns the command in force into valve strokes and pump runs."""
 
+from collections.abc import Callable
+
 from ballast_core._pipework import PipeNetwork
 from ballast_core.vessel import Scenario
 from ballast_core.wire import LineUp, PumpCommand
@@ -15,7 +17,15 @@ _FEEDBACK_S = 3.0
 class Pumping:
     """The pumps and valves, and the true counts of what they did."""
 
-    def __init__(self, ticks: Ticks, scenario: Scenario, faults: Faults, water: Water) -> None:
+    def __init__(
+        self,
+        ticks: Ticks,
+        scenario: Scenario,
+        faults: Faults,
+        water: Water,
+        on_refusal: Callable[[str, LineUp], None],
+    ) -> None:
+        self._on_refusal = on_refusal
         self._ticks = ticks
         self._faults = faults
         network = PipeNetwork.of(scenario.vessel)
@@ -30,6 +40,8 @@ class Pumping:
         self.openings = self._pipes.valves.openings
         """Every valve that is not shut."""
         self.command: PumpCommand | None = None
+        self.by_hand: dict[str, LineUp | None] = {}
+        """The pumps that an instructor has taken from the controller. None is stopped."""
         self._in_force: dict[str, LineUp] = {}
         self.refused_line_ups = 0
         ticks.begin(VALVES, self._run())
@@ -69,6 +81,8 @@ class Pumping:
         while True:
             obeyed = None if self._faults.halted else self.command
             asked = obeyed.line_ups if obeyed else {}
+            if self.by_hand and not self._faults.halted:
+                asked = {name: each for name, each in {**asked, **self.by_hand}.items() if each}
             if crossed := self._faults.crossed_valves:
                 asked = {name: _rewired(each, crossed) for name, each in asked.items()}
             if asked != last:
@@ -80,7 +94,11 @@ class Pumping:
 
     def _line_up(self, asked: dict[str, LineUp]) -> None:
         before, self._in_force = self._in_force, self._pipes.line_up(asked)
-        self.refused_line_ups += len(asked.keys() - self._in_force.keys())
+        for name in asked:
+            if name not in self._in_force and name not in self.by_hand:
+                self.refused_line_ups += 1
+                if not self._faults.crossed_valves:  # or the fault is the wiring's
+                    self._on_refusal(name, asked[name])
         for name, pump in self.pumps.items():
             old, new = before.get(name), self._in_force.get(name)
             pump.wanted = (new.source, new.destination) if new and new.running else None

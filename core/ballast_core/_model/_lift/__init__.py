@@ -2,6 +2,7 @@
 
 from ballast_core._model._lift._ballasting import Ballasting
 from ballast_core._model._lift._berth import Berth, Tide, TideCurve, TideRow
+from ballast_core._model._lift._condition import clauses
 from ballast_core._model._lift._contact import Restraint
 from ballast_core._model._lift._criteria import (
     DEFAULT,
@@ -11,6 +12,7 @@ from ballast_core._model._lift._criteria import (
     load_criteria,
 )
 from ballast_core._model._lift._habits import PlantHabits, draw_habits
+from ballast_core._model._lift._instructor import CRANE, INSTRUCTIONS, INVALID, Instruction, signals
 from ballast_core._model._lift._load import Load, WeightCase
 from ballast_core._model._lift._loading import SAME_PLACE_M, DeckLoad, Stowage, overfull
 from ballast_core._model._lift._moves import CraneStart, Move, Stage, Target
@@ -27,7 +29,10 @@ from ballast_core._model._lift._trial import (
 )
 
 __all__ = [
+    "CRANE",
     "DEFAULT",
+    "INSTRUCTIONS",
+    "INVALID",
     "SAME_PLACE_M",
     "SECOND_HEEL",
     "SENSORS",
@@ -40,6 +45,7 @@ __all__ = [
     "DeckLoad",
     "Expect",
     "Fault",
+    "Instruction",
     "Lift",
     "Load",
     "Move",
@@ -56,8 +62,10 @@ __all__ = [
     "TideRow",
     "Weather",
     "WeightCase",
+    "clauses",
     "criteria_title",
     "draw_habits",
     "load_criteria",
     "overfull",
+    "signals",
 ]

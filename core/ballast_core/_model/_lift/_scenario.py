@@ -5,16 +5,17 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from ballast_core._errors import InputError
 from ballast_core._model._changes import changed
 from ballast_core._model._lift._ballasting import Ballasting
 from ballast_core._model._lift._berth import Berth, Tide, curve_of
 from ballast_core._model._lift._criteria import Criterion, default_criteria, load_criteria
 from ballast_core._model._lift._hoists import check_hoists
+from ballast_core._model._lift._instructor import Instruction
 from ballast_core._model._lift._load import Load, WeightCase
 from ballast_core._model._lift._loading import Stowage, overfull
 from ballast_core._model._lift._moves import MAX_STEPS, CraneStart, Move, Stage, Target, divide
 from ballast_core._model._lift._trial import (
-    SECOND_HEEL,
     Expect,
     Fault,
     OperatorAction,
@@ -68,6 +69,7 @@ class Lift(Spec):
     plant: PlantErrors = PlantErrors()
     faults: tuple[Fault, ...] = ()
     operator: tuple[OperatorAction, ...] = ()
+    instructor: tuple[Instruction, ...] = ()
     expect: Expect | None = None
 
     @property
@@ -306,22 +308,17 @@ class Scenario(Lift):
                 raise ValueError(f"ballasting.min_fill: {name!r} is above its greatest fill")
 
     def _check_faults(self) -> None:
-        tanks = [tank.name for tank in self.vessel.tanks]
-        pumps = [pump.name for pump in self.vessel.pumps]
-        expect = self.expect
-        if expect and not self.faults and (expect.alarm_within_s or expect.stop_within_s):
+        faulty = self.faults or any(each.action == "inject" for each in self.instructor)
+        if self.expect and self.expect.times_a_reaction and not faulty:
             raise ValueError("expect: a reaction time needs a fault to react to")
-        for number, fault in enumerate(self.faults, 1):
-            if fault.target == SECOND_HEEL and not self.plant.habits.second_heel:
-                raise ValueError(f"faults[{number}]: the plant needs habits.second_heel for that")
-            targets = fault.targets(tanks, pumps, self.vessel.valve_names)
-            if fault.target is None and targets:
-                raise ValueError(f"faults[{number}]: {fault.kind} needs a target")
-            if fault.target is not None and not targets:
-                raise ValueError(f"faults[{number}]: {fault.kind} takes no target")
-            for name in (fault.target, fault.other):
-                if name is not None and name not in targets:
-                    raise ValueError(f"faults[{number}]: {unknown('target', name, targets)}")
+        tables: dict[str, tuple[Fault | Instruction, ...]]
+        tables = {"faults": self.faults, "instructor": self.instructor}
+        for key, rows in tables.items():
+            for number, row in enumerate(rows, 1):
+                try:
+                    row.check(self.vessel, second_heel=self.plant.habits.second_heel)
+                except (ValueError, InputError) as error:
+                    raise ValueError(f"{key}[{number}]: {error}") from None
 
     def _check_poses(self) -> None:
         crane = self.vessel.crane

@@ -1,17 +1,29 @@
 """The parts of a scenario that set up a trial: sensors, weather, faults and plant errors."""
 
 from collections.abc import Sequence
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import ConfigDict, Field, field_validator, model_validator
 
+from ballast_core._model._lift._condition import check_condition, clauses
 from ballast_core._model._lift._contact import Restraint, TrueLoad
 from ballast_core._model._lift._habits import PlantHabits
 from ballast_core._model._lift._moves import Move
-from ballast_core._model._spec import Flag, Name, NonNegative, Number, Positive, Share, Spec
+from ballast_core._model._spec import (
+    Flag,
+    Name,
+    NonNegative,
+    Number,
+    Positive,
+    Share,
+    Spec,
+    unknown,
+)
+from ballast_core._model._vessel import Vessel
 
 SENSORS = ("slew", "radius", "hook", "heel", "trim", "draught")
 SECOND_HEEL = "second_heel"
+STREAMS = ("crane", "attitude", "tanks", "pumps")
 
 Action = Literal[
     "arm",
@@ -65,13 +77,35 @@ _FAULT_VALUES = {
 }
 
 
+def _time_or_condition(schema: dict[str, Any]) -> None:
+    schema["required"].remove("at_s")
+    schema["anyOf"] = [{"required": [key]} for key in ("at_s", "when")]
+
+
 class Fault(Spec):
+    model_config = ConfigDict(json_schema_extra=_time_or_condition)
+
     kind: FaultKind
     at_s: NonNegative
     target: Name | None = None
     for_s: Positive | None = Field(None, description="Left out, the fault stays")
     value: Number | None = Field(None, description="Its size; the unit depends on the kind")
     other: Name | None = Field(None, description="What a crossed target's cable is swapped with")
+    when: Name | None = Field(
+        None, description='From `at_s` on it waits for this, as in "abs(slew_deg) > 40"'
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _wait_from_the_start(cls, data: Any) -> Any:
+        return {"at_s": 0.0, **data} if isinstance(data, dict) and data.get("when") else data
+
+    @field_validator("when")
+    @classmethod
+    def _check_when(cls, when: str | None) -> str | None:
+        if when is not None:
+            clauses(when)
+        return when
 
     @model_validator(mode="after")
     def _check_other(self) -> Self:
@@ -94,10 +128,29 @@ class Fault(Spec):
             )
         return self
 
+    def check(self, vessel: Vessel, *, second_heel: bool) -> None:
+        """Raises ValueError if it does not suit this ship."""
+        tanks = [tank.name for tank in vessel.tanks]
+        if self.target == SECOND_HEEL and not second_heel:
+            raise ValueError("the plant needs habits.second_heel for that")
+        targets = self.targets(tanks, [pump.name for pump in vessel.pumps], vessel.valve_names)
+        hits_all = self.kind.startswith("pump_") or self.kind == "link_loss"
+        if self.target is None and targets and not hits_all:
+            raise ValueError(f"{self.kind} needs a target")
+        if self.target is not None and not targets:
+            raise ValueError(f"{self.kind} takes no target")
+        for name in (self.target, self.other):
+            if name is not None and name not in targets:
+                raise ValueError(unknown("target", name, targets))
+        if self.when:
+            check_condition(self.when, tanks)
+
     def targets(self, tanks: list[str], pumps: list[str], valves: Sequence[str] = ()) -> list[str]:
         """The names that `target` may take; none for a fault of the whole plant."""
         if self.kind.startswith("pump_"):
             return pumps
+        if self.kind == "link_loss":
+            return list(STREAMS)
         if self.kind == "sensor_reversed":
             return ["slew", "heel", "trim", SECOND_HEEL]
         if self.kind.startswith("sensor_"):
@@ -173,6 +226,18 @@ class PlantErrors(Spec):
     )
 
 
+RefusalCause = Literal[
+    "malformed",
+    "oversized",
+    "impossible_line_up",
+    "foreign",
+    "future",
+    "stale",
+    "repeated",
+    "second_controller",
+]
+
+
 class Expect(Spec):
     """What must hold for `craneballast test` to pass the scenario."""
 
@@ -196,6 +261,33 @@ class Expect(Spec):
     no_other_alarms: Flag = False
     alarm_within_s: Positive | None = Field(None, description="Of the first fault")
     stop_within_s: Positive | None = Field(None, description="Of the first fault")
+    permit_zero_within_s: Positive | None = Field(
+        None, description="Of the first fault, the controller permits the crane nothing"
+    )
+    pumps_off_within_s: Positive | None = Field(
+        None, description="Of the first fault, the controller commands no pump to run"
+    )
+    stopped_for_s: Positive | None = Field(
+        None, description="Until this long after the first fault, it takes back neither of those"
+    )
+    refused: tuple[RefusalCause, ...] = Field(
+        (), description="Causes for which the ship may refuse a command"
+    )
+    purpose: str | None = Field(None, max_length=1000, description="For the suite's report")
+    flaw: str | None = Field(
+        None, max_length=1000, description="What a failure says of the controller"
+    )
+
+    @model_validator(mode="after")
+    def _check_stop(self) -> Self:
+        if self.stopped_for_s and not (self.permit_zero_within_s or self.pumps_off_within_s):
+            raise ValueError("stopped_for_s needs permit_zero_within_s or pumps_off_within_s")
+        return self
+
+    @property
+    def times_a_reaction(self) -> bool:
+        stops_s = self.stop_within_s, self.permit_zero_within_s, self.pumps_off_within_s
+        return bool(self.alarm_within_s or any(stops_s))
 
 
 class Simulation(Spec):

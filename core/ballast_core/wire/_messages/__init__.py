@@ -4,6 +4,7 @@ from ballast_core._model import Action
 from ballast_core.wire._messages._codec import (
     Dropped,
     Input,
+    Malformed,
     Notice,
     decode,
     encode,
@@ -51,6 +52,7 @@ __all__ = [
     "Dropped",
     "Input",
     "LineUp",
+    "Malformed",
     "Message",
     "Mode",
     "Notice",

@@ -18,6 +18,12 @@ class Dropped(NamedTuple):
     cause: str
 
 
+class Malformed(Dropped):
+    """It equals its plain Dropped, and also says which field was wrong."""
+
+    detail: str
+
+
 class Notice(NamedTuple):
     """Trouble in the program around the controller, which the controller raises as an alarm."""
 
@@ -53,5 +59,15 @@ def decode(topic: str, payload: bytes, *, retained: bool = False) -> Message | D
         return Dropped(topic, "oversized")
     try:
         return kind.model_validate_json(payload)
-    except ValidationError:
-        return Dropped(topic, "malformed")
+    except ValidationError as error:
+        dropped = Malformed(topic, "malformed")
+        dropped.detail = _first_fault(error)
+        return dropped
+
+
+def _first_fault(error: ValidationError) -> str:
+    fault = error.errors(include_url=False)[0]
+    field, cause = ".".join(map(str, fault["loc"]))[:100], fault["msg"]
+    if fault["type"] == "missing":
+        return f"{field} is missing"
+    return f"{field} is {fault['input']!r:.60}: {cause}" if field else cause

@@ -17,6 +17,8 @@ class Watchdog(Generic[CommandT]):
 
     def __init__(self, plant_run: str) -> None:
         self.refused: Counter[str] = Counter()
+        self.last_cause = ""
+        """Why it last refused one."""
         self._plant_run = plant_run
         self._command: CommandT | None = None
         self._expiry_s = 0.0
@@ -27,6 +29,7 @@ class Watchdog(Generic[CommandT]):
         cause = self._objection(command, until_s, now_s)
         if cause:
             self.refused[cause] += 1
+            self.last_cause = cause
         else:
             self._command, self._expiry_s = command, until_s
         return cause is None
