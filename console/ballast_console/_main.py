@@ -18,7 +18,7 @@ _GROUPS = {
     "vessels": ("init", "check", "gz"),
     "plans": ("plan", "compare", "capacity"),
     "recordings": ("replay", "report"),
-    "bench": ("test", "campaign", "schema"),
+    "bench": ("test", "live", "instructor", "campaign", "schema"),
     "field": ("bridge", "plc", "fmu"),
 }
 _COMMANDS = {name: f"{group}.{name}" for group, names in _GROUPS.items() for name in names}

@@ -86,11 +86,12 @@ def _asyncapi() -> Document:
             "parameters": {"vessel": {"description": "The vessel's id, or a slug of its name"}},
             "messages": {name: {"$ref": f"#/components/messages/{name}"}},
         }
-        operations[f"{action}{name}"] = {
-            "action": action,
-            "channel": {"$ref": f"#/channels/{name}"},
-            "bindings": {"mqtt": {"qos": 0, "retain": False}},
-        }
+        if not topic.startswith("bench/"):  # those pass between simulator and instructor
+            operations[f"{action}{name}"] = {
+                "action": action,
+                "channel": {"$ref": f"#/channels/{name}"},
+                "bindings": {"mqtt": {"qos": 0, "retain": False}},
+            }
         messages[name] = {
             "summary": kind.__doc__,
             "payload": {"$ref": f"#/components/schemas/{name}"},

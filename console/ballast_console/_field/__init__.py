@@ -8,9 +8,10 @@ from ballast_console._field._devices import (
     server_makers,
     unused_addresses,
 )
-from ballast_console._field._plc import Cabinet, serve_plant
+from ballast_console._field._plc import BehindPlc, Cabinet
 
 __all__ = [
+    "BehindPlc",
     "Cabinet",
     "DeviceAccess",
     "bridge_plc",
@@ -19,7 +20,6 @@ __all__ = [
     "decode_log",
     "open_channels",
     "open_lines",
-    "serve_plant",
     "server_makers",
     "unused_addresses",
 ]

@@ -28,6 +28,15 @@ class Guests:
     def has_controller(self) -> bool:
         return "controller" in self._maps
 
+    @property
+    def controller_map(self) -> Path:
+        return self._maps["controller"][0]
+
+    @property
+    def files(self) -> list[Path]:
+        """Each map, and the FMU that it names."""
+        return [p for path, wiring in self._maps.values() for p in (path, path.parent / wiring.fmu)]
+
     def hull(self, stack: ExitStack, scenario: Scenario) -> GuestHull | None:
         """One that has passed an inclining test."""
         if "hull" not in self._maps:

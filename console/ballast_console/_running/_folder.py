@@ -66,7 +66,7 @@ class RunFolder:
         error: BaseException | None,
         traceback: TracebackType | None,
     ) -> None:
-        self._close_timeline()
+        self.close()
 
     def add_second(self, state: TrueState) -> None:
         if not self._failed:
@@ -79,7 +79,7 @@ class RunFolder:
         self, result: RunResult, *, report: bool = True, against: "Findings | None" = None
     ) -> None:
         """Write the summary and, where there is a recording, the report."""
-        self._close_timeline()
+        self.close()
         try:
             text = result.model_dump_json(indent=2)
             (self.path / SUMMARY).write_text(f"{text}\n", encoding="utf-8")
@@ -90,7 +90,7 @@ class RunFolder:
         except (OSError, InputError) as error:
             say(f"warning: {self.path}: the run's files are incomplete: {error}")
 
-    def _close_timeline(self) -> None:
+    def close(self) -> None:
         try:
             self._file.close()
         except OSError as error:

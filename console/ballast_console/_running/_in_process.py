@@ -1,8 +1,8 @@
 """Plant and controller in one process, with no broker."""
 
-import math
 from collections.abc import Callable
 from contextlib import ExitStack, closing
+from functools import partial
 from pathlib import Path
 
 from ballast_console._fmi import GuestController, Guests
@@ -78,24 +78,56 @@ def drive_in_process(
     stop: Stop | None = None,
     guest: GuestController | None = None,
 ) -> RunResult:
-    scenario, restarts = plant.scenario, _outages_s(plant.scenario)
-    if restarts and guest:
-        raise InputError("controller_restart: an FMU cannot be restarted")
-    for number, (began_s, ended_s) in enumerate([*restarts, (math.inf, math.inf)], 1):
-        run = "controller" if number == 1 else f"controller-{number}"
-        with closing(Control(scenario, settings, run, recording, guest)) as control:
-            answer: list[Message] = []
-            while not (plant.finished or (stop and stop.asked)) and plant.time_s < ended_s:
-                telemetry = plant.step(answer)
-                answer = control.step(plant.time_s, telemetry) if plant.time_s < began_s else []
-                if on_tick:
-                    on_tick(plant, telemetry, answer)
-        if plant.time_s < ended_s:
-            break
+    answer: list[Message] = []
+    with closing(Restarting(plant, settings, recording, guest)) as control:
+        while not (plant.finished or (stop and stop.asked)):
+            telemetry = plant.step(answer)
+            answer = control.step(telemetry)
+            if on_tick:
+                on_tick(plant, telemetry, answer)
     return plant.result()
 
 
-def _outages_s(scenario: Scenario) -> list[tuple[float, float]]:
-    """When the controller dies, and when the next one starts."""
-    restarts = (fault for fault in scenario.faults if fault.kind == "controller_restart")
-    return sorted((fault.at_s, fault.at_s + (fault.for_s or 0.0)) for fault in restarts)
+class Restarting:
+    """The controller beside its plant, whose faults may kill it and start another."""
+
+    def __init__(
+        self,
+        plant: Plant,
+        settings: ControllerSettings,
+        recording: Path | None,
+        guest: GuestController | None,
+    ) -> None:
+        self._plant, self._guest = plant, guest
+        self._start = partial(Control, plant.scenario, settings, recording=recording, guest=guest)
+        self._outages_s = plant.outages_s
+        self._refuse_a_guest()
+        self._restarts = 0
+        self._control = self._start("controller")
+
+    @property
+    def run(self) -> str:
+        return self._control.run
+
+    @property
+    def dead(self) -> bool:
+        outages_s, done = self._outages_s, self._restarts
+        return done < len(outages_s) and self._plant.time_s >= outages_s[done][0]
+
+    def step(self, telemetry: list[Message]) -> list[Message]:
+        now_s = self._plant.time_s
+        if not (self._outages_s and self.dead):
+            return self._control.step(now_s, telemetry)
+        self._refuse_a_guest()
+        if now_s >= self._outages_s[self._restarts][1]:
+            self._control.close()
+            self._restarts += 1
+            self._control = self._start(f"controller-{self._restarts + 1}")
+        return []
+
+    def close(self) -> None:
+        self._control.close()
+
+    def _refuse_a_guest(self) -> None:
+        if self._outages_s and self._guest:
+            raise InputError("controller_restart: an FMU cannot be restarted")

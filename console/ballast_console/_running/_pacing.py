@@ -25,6 +25,10 @@ class Pacer:
         """Until the next tick is due; negative when it is late."""
         return self._start_s + (self._ticks + 1) * self._period_s - time.monotonic()
 
+    def resume(self) -> None:
+        """After a pause: ticks that are overdue are not made up for."""
+        self._start_s += max(0.0, -self.left_s())
+
     def sending(self, plant_time_s: float) -> None:
         """Note that a tick's telemetry goes out now. It overran if the next is already due."""
         self._ticks += 1

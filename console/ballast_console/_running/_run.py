@@ -1,6 +1,5 @@
 """A whole run as the commands make it: processes, progress, files and the verdict."""
 
-import math
 import time
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
@@ -26,7 +25,6 @@ from ballast_console._running._show import Commentary, show_result
 from ballast_console._running._simulate import (
     PLANT_TOPICS,
     Drive,
-    PlantLink,
     TickHook,
     refuse_busy_topics,
     simulate,
@@ -86,27 +84,6 @@ def run_and_show(
     show_result(result, folder.path, as_json=as_json, more=more)
     if stop.signal is not None and not plant.finished:
         raise typer.Exit(128 + stop.signal)
-    return result
-
-
-def simulate_and_show(
-    scenario: Scenario,
-    link: PlantLink,
-    stop: Stop,
-    *,
-    speed: float | None,
-    timeout_s: float = math.inf,
-    out: Path | None = None,
-    as_json: bool = False,
-    run: str | None = None,
-) -> RunResult:
-    """Run the plant alone over `link`, into a folder, and print its verdict."""
-    with RunFolder(out, scenario) as folder, Commentary() as commentary:
-        plant = Plant(scenario, run=run, on_second=folder.add_second)
-        say(f"{plant.run} runs {'in real time' if speed else 'in lockstep'}")
-        result = simulate(plant, link, Drive(speed, timeout_s, True, stop, commentary.on_tick, say))
-        folder.finish(result, report=False)
-    show_result(result, folder.path, as_json=as_json)
     return result
 
 

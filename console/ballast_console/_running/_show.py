@@ -120,7 +120,9 @@ def show_result(
         overruns = f"{pacing.overruns} of {pacing.ticks} ticks overran"
         show(f"At {pacing.speed:g} times real time, {overruns}{latency}")
     show(f"Files are in {folder}")
-    if result.passed:
+    if result.passed and result.unmet is not None:
+        show("PASSED: the simulated lift went as its scenario expects.")
+    elif result.passed:
         show("PASSED: the simulated lift was completed in tolerance.")
     else:
         show(f"FAILED: {' '.join(result.failures)} (This lift was simulated.)")

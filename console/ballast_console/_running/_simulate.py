@@ -13,6 +13,7 @@ from ballast_console._process import Stop
 from ballast_console._running._answers import Answers
 from ballast_console._running._pacing import Pacer
 from ballast_core import InputError
+from ballast_core.vessel import Scenario
 from ballast_core.wire import (
     BrokerAddress,
     Clock,
@@ -38,6 +39,7 @@ _STAND_IN_S = 3.0
 _POLL_S = 0.1
 _LISTEN_S = 0.6
 _MAX_INBOX = 1000
+_UNREADABLE = ("malformed", "oversized")
 
 
 class PlantLink(Protocol):
@@ -63,6 +65,8 @@ class Drive:
     tell: Callable[[str], None] = lambda _text: None
     gone: Callable[[], str | None] = lambda: None
     """Says why no answer can come any more, if that is known."""
+    on_unreadable: Callable[[Dropped], None] = lambda _item: None
+    """Is given each payload of the controller's that is no message."""
 
 
 def refuse_busy_topics(address: BrokerAddress, vessel_id: str) -> None:
@@ -78,33 +82,42 @@ def refuse_busy_topics(address: BrokerAddress, vessel_id: str) -> None:
                     )
 
 
-def simulate(plant: Plant, link: PlantLink, drive: Drive) -> RunResult:
-    """Run `plant` to its end over `link`, which must be subscribed to PLANT_TOPICS."""
-    if any(fault.kind == "controller_restart" for fault in plant.scenario.faults):
+def refuse_restarts(scenario: Scenario) -> None:
+    """For a run whose controller is a process of its own. Raises InputError."""
+    injected = (each.kind for each in scenario.instructor if each.action == "inject")
+    if "controller_restart" in (*injected, *(fault.kind for fault in scenario.faults)):
         raise InputError(
             "controller_restart needs our controller in this process: use --in-process"
         )
-    driver = _Driver(plant, link, drive)
-    pacer = None if drive.speed is None else Pacer(plant.scenario.simulation.tick_s, drive.speed)
-    try:
-        unanswered = driver.lockstep() if pacer is None else driver.realtime(pacer)
-    finally:
-        link.publish(driver.clock([], ended=True))
+
+
+def given_up(plant: Plant, cause: str | None, pacer: Pacer | None) -> RunResult:
+    """The plant's result, with how it was paced and any `cause` for giving up its controller."""
     result = plant.result()
     changes: dict[str, object] = {"realtime": pacer.result() if pacer else None}
-    if unanswered:
-        failure = f"The controller did not answer at {plant.time_s:g} s: {unanswered}."
+    if cause:
+        failure = f"The controller did not answer at {plant.time_s:g} s: {cause}."
         others = result.failures if plant.finished else result.failures[1:]
         changes |= {"passed": False, "ending": "unanswered", "failures": [failure, *others]}
-    result = result.model_copy(update=changes)
-    # Only now, since judging takes long enough for a controller to miss its plant.
-    figures = result.water_moved_t, result.lift_time_s, result.max_heel_deg
-    verdict = {"passed": result.passed, "result": outcome_words(result.failures, *figures)}
-    link.publish(driver.clock([], ended=True).model_copy(update=verdict))
-    return result
+    return result.model_copy(update=changes)
 
 
-class _Driver:
+def simulate(plant: Plant, link: PlantLink, drive: Drive) -> RunResult:
+    """Run `plant` to its end over `link`, which must be subscribed to PLANT_TOPICS."""
+    refuse_restarts(plant.scenario)
+    driver = PlantDriver(plant, link, drive)
+    answer: list[Message] = []
+    try:
+        while not (plant.finished or drive.stop.asked or driver.unanswered):
+            answer = driver.answer(plant.step(answer))
+    finally:
+        driver.end()
+    return driver.conclude()
+
+
+class PlantDriver:
+    """Carries a plant's ticks over a link, one at a time."""
+
     def __init__(self, plant: Plant, link: PlantLink, drive: Drive) -> None:
         self._plant = plant
         self._link = link
@@ -113,6 +126,11 @@ class _Driver:
         self._answers = Answers()
         self._person_acted_s = -math.inf
         self._waiting_for: str | None = None
+        self.pacer = Pacer(plant.scenario.simulation.tick_s, drive.speed) if drive.speed else None
+        self._deadline: float | None = None
+        self._answered = self._ended = False
+        self.unanswered: str | None = None
+        """Why it gave up on the controller, once it has."""
 
     def clock(self, sent: list[Message], *, ended: bool = False) -> Clock:
         return Clock(
@@ -125,42 +143,48 @@ class _Driver:
             ended=ended,
         )
 
-    def lockstep(self) -> str | None:
-        """Returns why it gave up on the controller, if it did."""
-        plant, drive = self._plant, self._drive
-        answer: list[Message] = []
-        while not (plant.finished or drive.stop.asked):
-            telemetry = plant.step(answer)
-            reply = self._exchange([*telemetry, self.clock(telemetry)])
-            if not isinstance(reply, list):
-                return reply
-            answer = reply
-            if drive.on_tick:
-                drive.on_tick(plant, telemetry, answer)
-            if self._waits_for_person():
-                time.sleep(plant.scenario.simulation.tick_s)
-        return None
+    def answer(self, telemetry: list[Message]) -> list[Message]:
+        """Send the tick that the plant has just made, and return what it takes into the next."""
+        plant, drive, tick = self._plant, self._drive, [*telemetry, self.clock(telemetry)]
+        answer = self._in_real_time(tick, self.pacer) if self.pacer else self._exchange(tick)
+        if not isinstance(answer, list):
+            self.unanswered = answer
+            return []
+        if drive.on_tick:
+            drive.on_tick(plant, telemetry, answer)
+        if self._waits_for_person() and not self.pacer:
+            time.sleep(plant.scenario.simulation.tick_s)
+        return answer
 
-    def realtime(self, pacer: Pacer) -> str | None:
-        """Returns why it gave up on the controller, if it did."""
+    def end(self) -> None:
+        if not self._ended:
+            self._ended = True
+            self._link.publish(self.clock([], ended=True))
+
+    def conclude(self) -> RunResult:
+        self.end()
+        result = given_up(self._plant, self.unanswered, self.pacer)
+        # Only now, since judging takes long enough for a controller to miss its plant.
+        figures = result.water_moved_t, result.lift_time_s, result.max_heel_deg
+        verdict = {"passed": result.passed, "result": outcome_words(result.failures, *figures)}
+        self._link.publish(self.clock([], ended=True).model_copy(update=verdict))
+        return result
+
+    def _in_real_time(self, tick: list[Message], pacer: Pacer) -> list[Message] | str:
         plant, drive = self._plant, self._drive
-        deadline = time.monotonic() + drive.timeout_s
-        answered = False
-        while not (plant.finished or drive.stop.asked):
-            inbox = self._listen(pacer)
-            telemetry = plant.step(inbox)
-            pacer.sending(plant.time_s)
-            for message in (*telemetry, self.clock(telemetry)):
-                self._link.publish(message)
-            if drive.on_tick:
-                drive.on_tick(plant, telemetry, inbox)
-            self._waits_for_person()
-            answered = answered or any(type(each) is not Operator for each in inbox)
-            if not answered and drive.attended:
-                plant.keep_waiting()
-            if not answered and (plant.finished or time.monotonic() > deadline):
-                return "no status or command ever came"
-        return None
+        if self._deadline is None:
+            self._deadline = time.monotonic() + drive.timeout_s
+            time.sleep(max(0.0, pacer.left_s()))
+        pacer.sending(plant.time_s)
+        for message in tick:
+            self._link.publish(message)
+        inbox = self._listen(pacer)
+        self._answered = self._answered or any(type(each) is not Operator for each in inbox)
+        if not self._answered and drive.attended:
+            plant.keep_waiting()
+        if not self._answered and (plant.finished or time.monotonic() > self._deadline):
+            return "no status or command ever came"
+        return inbox
 
     def _listen(self, pacer: Pacer) -> list[Message]:
         """What arrives until the next tick is due."""
@@ -204,6 +228,12 @@ class _Driver:
         for item in items:
             if type(item) is Operator and item.run != self._plant.run:
                 self._person_acted_s = self._plant.time_s
+            elif (
+                isinstance(item, Dropped)
+                and item.topic != Operator.topic
+                and item.cause in _UNREADABLE
+            ):
+                self._drive.on_unreadable(item)
         return items
 
     def _waits_for_person(self) -> bool:

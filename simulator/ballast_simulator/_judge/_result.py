@@ -170,6 +170,7 @@ class RunResult(Record):
     unplanned_t: float = Field(0.0, description="Water that ran where no command sent it")
     unannounced_t: float = Field(0.0, description="That water, if no alarm followed it")
     harms: list[HarmRecord] = []
+    unmet: list[str] | None = Field(None, description="Why it failed as a test, if it was one")
     refusals: list[RefusalRecord] = Field(
         [], description="Those that no fault of the ship explains"
     )

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from ballast_bridges._device import NMEA_PORTS, SerialPort, parse_endpoint
+from ballast_bridges._device import SerialPort
 from ballast_bridges._nmea import Sentence
 from ballast_console._options import field, loop, shared
 from ballast_console._options.loading import Loading
@@ -62,24 +62,28 @@ def command(
     user_password: field.UserPasswordOption = None,
     loading: Loading,
 ) -> None:
-    """Run the simulated ship behind a Modbus or OPC UA server and an NMEA stream."""
+    """Run the simulated ship behind a Modbus or OPC UA server and an NMEA stream.
+
+    A scenario that has an [expect] is judged by it.
+    """
     with stop_on_signals() as stop:
-        from ballast_bridges._tagmap import load_layout, why_not_drivable
+        from ballast_bridges._tagmap import load_layout
         from ballast_console._field import (
+            BehindPlc,
             Cabinet,
             DeviceAccess,
-            serve_plant,
-            server_makers,
             unused_addresses,
         )
+        from ballast_console._fmi import Guests
+        from ballast_console._live import LiveLift
+        from ballast_console._rig import work_and_show
+        from ballast_core._model import find_scenario
 
         line = SerialPort("", baud, parity, stop_bits)
         lift = loop.with_trial(loading.scenario(scenario, as_json=as_json), seed, fault)
         if modbus is not None and opcua is not None:
             raise InputError("give --modbus or --opcua, not both: one PLC obeys one bridge")
         layout = load_layout(tags, lift.vessel, "opcua" if opcua else "modbus", driving=False)
-        if layout.outputs and (lacks := why_not_drivable(layout, lift.vessel)):
-            raise InputError(f"{layout.source}: {lacks}")
         secured = own_cert or own_key or trust or user or user_password
         if secured and "opcua" not in map(layout.bus, layout.devices):
             raise InputError("the --opcua-… options need --opcua; Modbus has no security")
@@ -93,10 +97,7 @@ def command(
         given = "--opcua" if opcua else "--modbus" if modbus else None
         for remark in unused_addresses(layout, access, given):
             say(remark)
-        nmea = nmea or (None if layout.map.attitude else field.LOCAL_NMEA)
-        sensor = parse_endpoint(line._replace(device=nmea), NMEA_PORTS) if nmea else None
-        cabinet = Cabinet(layout, server_makers(layout, access), sensor, sentence)
-        result = serve_plant(
-            lift, cabinet, stop, speed=speed, journal_path=journal, out=out, as_json=as_json
-        )
-    raise typer.Exit(0 if result.passed or result.ending == "interrupted" else 1)
+        target = BehindPlc(Cabinet.of(lift.vessel, layout, access, nmea, sentence), speed, journal)
+        running = LiveLift(lift, find_scenario(scenario), target, Guests(()), out, stop=stop)
+        passed = work_and_show(running, stop, judged=lift.expect is not None, as_json=as_json)
+    raise typer.Exit(0 if passed else 1)

@@ -1,6 +1,7 @@
 """`craneballast simulator`"""
 
 import math
+from contextlib import ExitStack
 from typing import Annotated
 
 import typer
@@ -26,21 +27,22 @@ def command(
     loading: Loading,
     mqtt: shared.Broker,
 ) -> None:
-    """Run the simulated ship alone, for any controller on the broker."""
+    """Run the simulated ship alone, for any controller and instructor on the broker."""
     from ballast_console._process import stop_on_signals
 
-    with stop_on_signals() as stop:
-        from ballast_console._running import PLANT_TOPICS, refuse_busy_topics, simulate_and_show
-        from ballast_core.wire import Link
+    with stop_on_signals() as stop, ExitStack() as stack:
+        from ballast_console._fmi import Guests
+        from ballast_console._live import Brokers, LiveLift, OverBroker, Programs
+        from ballast_console._rig import work_and_show
+        from ballast_console._running import Drive
+        from ballast_core._model import find_scenario
 
-        address = mqtt.address()
+        brokers = Brokers(stack, mqtt.address())
         pace = loop.real_speed(realtime, speed)
         lift = loop.with_trial(loading.scenario(scenario, as_json=as_json), seed, fault)
-        refuse_busy_topics(address, lift.vessel.topic_id)
-        with Link(address, lift.vessel.topic_id, PLANT_TOPICS, on_change=say) as link:
-            say(f"connected to {address} for vessel {lift.vessel.topic_id}")
-            patience_s = timeout_s or math.inf
-            result = simulate_and_show(
-                lift, link, stop, speed=pace, timeout_s=patience_s, out=out, as_json=as_json
-            )
-    raise typer.Exit(0 if result.passed or result.ending == "interrupted" else 1)
+        drive = Drive(pace, timeout_s or math.inf, True, stop, tell=say)
+        target = OverBroker(brokers, Programs(()), drive)
+        running = LiveLift(lift, find_scenario(scenario), target, Guests(()), out, stop=stop)
+        say(f"{running._plant.run} runs {'in real time' if pace else 'in lockstep'}")
+        passed = work_and_show(running, stop, judged=False, as_json=as_json)
+    raise typer.Exit(0 if passed else 1)

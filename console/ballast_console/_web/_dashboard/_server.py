@@ -5,8 +5,9 @@ import secrets
 import socket
 import threading
 from collections.abc import Collection, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ballast_console._clients import RecordedRun, followed_plan, replay_id
 from ballast_console._web._dashboard._feeds import TOPICS, BrokerFeed, Feed
@@ -17,6 +18,9 @@ from ballast_core import InputError, require_extra
 from ballast_core._approved import ApprovedPlan, ApprovedStep
 from ballast_core.vessel import Scenario
 from ballast_core.wire import BrokerAddress, Link
+
+if TYPE_CHECKING:
+    from starlette.types import ASGIApp
 
 LOOPBACK = "127.0.0.1"
 
@@ -70,11 +74,33 @@ def _serve(
     approved: ApprovedPlan | None,
 ) -> Iterator[str]:
     require_extra("starlette", "dashboard")
-    uvicorn = require_extra("uvicorn", "dashboard")
     from ballast_console._web._dashboard._app import make_app
 
+    with _serving(make_app(feed, token, [*host_names, host]), host, port, "the dashboard") as url:
+        pouring = threading.Thread(target=feed.pour, daemon=True)
+        # Not joined: a long lift takes long to plan, and the screen does without until then.
+        threading.Thread(target=_schedule, args=(feed, approved), daemon=True).start()
+        pouring.start()
+        try:
+            yield url
+        finally:
+            feed.linger()
+            feed.stopping.set()
+            pouring.join(5)
+
+
+def serve_app(app: "ASGIApp", port: int, name: str) -> AbstractContextManager[str]:
+    """Another page of ours, on loopback and behind the dashboard's guard. Yields its URL."""
+    from ballast_console._web._dashboard._app import _guarded
+
+    return _serving(_guarded(app, {"localhost"}), LOOPBACK, port, name)
+
+
+@contextmanager
+def _serving(app: "ASGIApp", host: str, port: int, name: str) -> Iterator[str]:
+    uvicorn = require_extra("uvicorn", "dashboard")
     config = uvicorn.Config(
-        make_app(feed, token, [*host_names, host]),
+        app,
         lifespan="off",
         ws="none",
         log_config=None,
@@ -83,25 +109,16 @@ def _serve(
         timeout_graceful_shutdown=1,
     )
     server = uvicorn.Server(config)
-    with _listen(host, port) as listener:
-        threads = [
-            threading.Thread(target=feed.pour, daemon=True),
-            threading.Thread(target=server.run, args=([listener],), daemon=True),
-        ]
+    with _listen(host, port, name) as listener:
+        thread = threading.Thread(target=server.run, args=([listener],), daemon=True)
         shown = {"0.0.0.0": LOOPBACK, "::": "::1"}.get(host, host)
         url = f"http://{f'[{shown}]' if ':' in shown else shown}:{listener.getsockname()[1]}/"
-        # Not joined: a long lift takes long to plan, and the screen does without until then.
-        threading.Thread(target=_schedule, args=(feed, approved), daemon=True).start()
-        for thread in threads:
-            thread.start()
+        thread.start()
         try:
             yield url
         finally:
-            feed.linger()
             server.should_exit = True
-            feed.stopping.set()
-            for thread in threads:
-                thread.join(5)
+            thread.join(5)
 
 
 def _schedule(feed: Feed, approved: ApprovedPlan | None) -> None:
@@ -119,13 +136,13 @@ def _schedule(feed: Feed, approved: ApprovedPlan | None) -> None:
     feed.keep_to(LiftSchedule(planned, approved is not None))
 
 
-def _listen(host: str, port: int) -> socket.socket:
+def _listen(host: str, port: int, name: str) -> socket.socket:
     try:
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
         listener = socket.create_server((host, port), family=family)
     except OSError as error:
         cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror
-        raise InputError(f"the dashboard cannot listen on {host}, port {port}: {cause}") from None
+        raise InputError(f"{name} cannot listen on {host}, port {port}: {cause}") from None
     # Accepted sockets inherit this; without it each small answer waits 40 ms.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     return listener

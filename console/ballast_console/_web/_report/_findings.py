@@ -255,6 +255,12 @@ def _condition(sample: Sample) -> Condition | None:
 
 def _true_verdict(history: History, summary: Summary, notes: list[str]) -> Verdict:
     basis = "Judged on the simulated ship's true state, not on its sensors."
+    if summary.unmet and summary.passed:
+        sentence = "The lift was completed in tolerance, but not as its scenario expects."
+        return Verdict("bad", "Failed its test", sentence, [*summary.unmet, *notes], basis)
+    if summary.unmet is not None and not summary.passed:
+        more = [each for each in summary.unmet if each not in summary.failures]
+        notes = [*(more if summary.unmet else ["That is what its scenario expects."]), *notes]
     if summary.passed:
         sentence = "The lift was completed with the ship in tolerance throughout."
         return Verdict("good", "Passed in simulation", sentence, notes, basis)

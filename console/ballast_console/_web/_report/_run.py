@@ -87,7 +87,7 @@ def _facts(findings: Findings) -> list[str]:
         facts += [f"Time 0:00 is {began}"] * bool(began)
     if run.is_part:
         facts.append(f"Only from {clock(history.first_s)} to {clock(history.last_s)}")
-    if run.has_controller:
+    if run.settings:
         planner = str(run.settings.get("planning", {}).get("planner", "unknown"))
         facts += [f"Planner {_PLANNERS.get(planner, planner)}", f"Seed {run.scenario.seed}"]
     return facts

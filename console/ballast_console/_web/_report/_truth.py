@@ -32,6 +32,7 @@ class Summary(BaseModel):
     in_tolerance: bool | None = None
     first_excursion_s: float | None = None
     pump_starts: int | None = None
+    unmet: tuple[str, ...] | None = None
 
     @property
     def words(self) -> str:
@@ -52,7 +53,9 @@ def summary_beside(whole: RecordedRun) -> Summary | None:
     except ValueError as error:
         raise InputError(f"{path}: not valid JSON ({error}); {_WAY_OUT}") from None
     run = data.get("controller_run") if isinstance(data, dict) else None
-    return validate(Summary, data, path) if run in (None, recording.controller_run) else None
+    # Another maker's controller has no settings, and had no name yet when the recording began.
+    is_its_own = run in (None, recording.controller_run) or not recording.settings
+    return validate(Summary, data, path) if is_its_own else None
 
 
 def true_rows(recording: Recorded) -> Iterator[dict[str, Any]]:

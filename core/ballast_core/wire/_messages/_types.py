@@ -2,7 +2,7 @@
 
 from typing import Annotated, ClassVar, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, JsonValue
 
 from ballast_core._model import Action
 
@@ -256,6 +256,31 @@ class Clock(Message):
     result: str | None = Field(None, max_length=1000, description="That verdict, in words")
 
 
+class BenchRequest(Message):
+    """An instructor's request of a simulator. No bridge or controller hears it."""
+
+    topic = "bench/request"
+
+    plant_run: Run = Field(description="`run` of the state that this answers")
+    action: Name
+    keys: dict[Name, JsonValue] = Field({}, description="As in a scenario's [[instructor]]")
+
+
+class BenchReply(Part):
+    run: Run
+    seq: int
+    error: str | None = Field(description="Why that request was refused")
+
+
+class BenchState(Message):
+    """A live simulator's true state, for its instructor. No controller may read it."""
+
+    topic = "bench/state"
+
+    state: dict[str, JsonValue]
+    replies: tuple[BenchReply, ...] = Field((), description="To the latest requests")
+
+
 MESSAGE_TYPES: dict[str, type[Message]] = {
     kind.topic: kind
     for kind in (
@@ -269,5 +294,7 @@ MESSAGE_TYPES: dict[str, type[Message]] = {
         Status,
         Operator,
         Clock,
+        BenchRequest,
+        BenchState,
     )
 }

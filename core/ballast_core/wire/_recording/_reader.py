@@ -14,10 +14,16 @@ from pydantic import BaseModel, ConfigDict, TypeAdapter, ValidationError
 from typing_extensions import TypedDict
 
 from ballast_core._errors import InputError
-from ballast_core._model import validate
+from ballast_core._model import Instruction, validate
 from ballast_core.vessel import Scenario
 from ballast_core.wire._messages import MESSAGE_TYPES, Dropped, Input, Message, Notice, Run
-from ballast_core.wire._recording._recorder import FORMAT, KIND, LOG_FORMAT, tick_line
+from ballast_core.wire._recording._recorder import (
+    FORMAT,
+    INSTRUCTOR_KEY,
+    KIND,
+    LOG_FORMAT,
+    tick_line,
+)
 
 # The longest line is the header, with a vessel's tables; a large booklet needs a few MB.
 _MAX_LINE_BYTES = 128 * 1024 * 1024
@@ -41,6 +47,11 @@ class _RecordingHeader(BaseModel):
     settings: dict[str, Any]
     scenario: Scenario
     log: dict[str, Any] | None = None
+    bench: dict[str, Any] | None = None
+
+
+class _Instructed(BaseModel):
+    instructor: tuple[Instruction, ...] = ()
 
 
 @cache
@@ -96,6 +107,8 @@ class Recording:
         self.scenario = header.scenario
         self.log = header.log
         """How a ship's own log was read, if this was made from one."""
+        self.bench = header.bench
+        """How the test bench was set up, if this was recorded by one."""
         self.ended = False
         """Whether the writer closed it in good order. Known once every tick has been read."""
         self._reader = _line_reader()
@@ -122,6 +135,15 @@ class Recording:
                 yield _tick(fields, number)
             except KeyError as error:
                 raise self._damaged(number, f"it has no {error}") from None
+
+    def instructions(self) -> Iterator[Instruction]:
+        """What an instructor did to the plant while it ran, in order."""
+        for number, line in enumerate(self._lines(), 1):
+            if number > 1 and INSTRUCTOR_KEY in line and line.endswith(b"\n"):
+                try:
+                    yield from _Instructed.model_validate_json(line).instructor
+                except ValidationError as error:
+                    raise self._damaged(number, error.errors()[0]["msg"]) from None
 
     def _damaged(self, number: int, cause: str) -> InputError:
         return InputError(f"{self.path}: line {number} is damaged: {cause}")

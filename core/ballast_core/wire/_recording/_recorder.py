@@ -4,7 +4,7 @@ import errno
 import importlib.metadata
 import itertools
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from datetime import UTC, datetime
 from io import FileIO
@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from ballast_core._errors import InputError
+from ballast_core._model import Instruction
 from ballast_core.vessel import Scenario
 from ballast_core.wire._messages import MESSAGE_TYPES, Dropped, Input, Message, Notice, encode
 
@@ -19,7 +20,9 @@ FORMAT = 1
 # A reader of format 1 would take a log's recording for a controller's, and find no alarm in it.
 LOG_FORMAT = 2
 KIND = "craneballast recording"
+INSTRUCTOR_KEY = b'"instructor":'
 
+_COPIED_BYTES = 1 << 20
 _DISK_FULL = (errno.ENOSPC, errno.EDQUOT)
 _OPENINGS = {topic: b'{"%s":' % topic.encode() for topic in MESSAGE_TYPES}
 
@@ -32,7 +35,7 @@ class Recorder:
     unless the cause is a full disk, which must not keep a ship from being controlled.
 
     For telemetry that comes from a ship's own log, `log` says how that was read, and `started`
-    when it began.
+    when it began. `bench` says how a test bench was set up.
     """
 
     def __init__(
@@ -44,6 +47,7 @@ class Recorder:
         *,
         log: Mapping[str, Any] | None = None,
         started: datetime | None = None,
+        bench: Mapping[str, Any] | None = None,
     ) -> None:
         self.path = Path(path)
         header = {
@@ -54,6 +58,7 @@ class Recorder:
             "controller_run": controller_run,
             "settings": dict(settings),
             **({} if log is None else {"log": dict(log)}),
+            **({} if bench is None else {"bench": dict(bench)}),
             "scenario": scenario.model_dump(mode="json"),
         }
         self._header = json.dumps(header, separators=(",", ":"), allow_nan=False).encode() + b"\n"
@@ -68,10 +73,17 @@ class Recorder:
                 raise InputError(f"{self.path}: cannot record: {error.strerror}") from None
 
     def tick(
-        self, now_s: float, inbox: Iterable[Input], outbox: Iterable[Message]
+        self,
+        now_s: float,
+        inbox: Iterable[Input],
+        outbox: Iterable[Message],
+        instructions: Sequence[Instruction] = (),
     ) -> Notice | None:
         """Write one tick. While writing fails, answers with a Notice for the next inbox."""
         line = tick_line(now_s, inbox, outbox, self._lost_ticks)
+        if instructions:
+            given = (each.model_dump_json(exclude_none=True).encode() for each in instructions)
+            line = b"%s,%s[%s]}\n" % (line[:-2], INSTRUCTOR_KEY, b",".join(given))
         try:
             self._append(line)
         except OSError as error:
@@ -79,6 +91,13 @@ class Recorder:
             return Notice("recording_failed", f"{self.path.name}: {error.strerror}")
         self._lost_ticks = 0
         return None
+
+    def copy_ticks(self, path: Path) -> None:
+        """Begin with the ticks of a recording that is still being written."""
+        with path.open("rb") as file:
+            file.readline()
+            while lines := file.readlines(_COPIED_BYTES):
+                self._append(b"".join(lines))
 
     def close(self) -> None:
         """Mark the recording as ended in good order, if it was. Never raises."""
