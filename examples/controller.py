@@ -2,8 +2,9 @@
 
     craneballast test slew-800t --controller "python examples/controller.py {host} {port}"
 
-It shows the wire, in lockstep and in real time. It plans nothing, filters nothing and notices few
-faults, so it fails most of the fault scenarios. Never connect it to a ship.
+It shows the wire, in lockstep and in real time, and passes `craneballast test conformance`. It
+plans nothing, filters nothing and raises no alarm, so it fails most of the fault scenarios. Never
+connect it to a ship.
 """
 
 import json
@@ -14,19 +15,26 @@ import sys
 import paho.mqtt.client as mqtt
 
 PREFIX = "ballast/v1/crane-vessel-131/"
+TOPICS = ("telemetry/#", "clock", "operator")
 PUMPS = ("P1", "P2", "P3", "P4")
 START_DEG, STOP_DEG, CRANE_STOPS_DEG = 0.3, 0.15, 0.42
 NEARLY_EMPTY_T = 30
+# The tanks report once a second, and the others five times.
+OLDEST_S = {"crane": 1.0, "pumps": 1.0, "attitude": 1.0, "tanks": 2.5}
 
 
 class Controller:
     def __init__(self, client):
         self.client, self.run, self.seq = client, f"example-{secrets.token_hex(4)}", 0
-        self.latest, self.route, self.answered = {}, None, None
+        self.latest, self.route, self.answered, self.tripped = {}, None, None, False
 
     def receive(self, topic, message):
         if topic == "clock" and message["run"] != self.latest.get("clock", message)["run"]:
-            self.route = None  # a new simulator
+            self.route, self.tripped = None, False  # a new simulator
+        if topic == "operator":
+            if message["action"] in ("stop", "hold", "standby", "acknowledge"):
+                self.tripped = message["action"] != "acknowledge"
+            return
         self.latest[topic] = message
         clock = self.latest.get("clock")
         if clock is None:  # a ship has no clock: answer the crane's telemetry
@@ -45,21 +53,38 @@ class Controller:
         return message.get("run") == clock["run"] and message["seq"] >= seq
 
     def answer(self, now_s):
-        streams = [
-            self.latest.get(f"telemetry/{n}") for n in ("crane", "pumps", "attitude", "tanks")
-        ]
-        crane, pumps, attitude, tanks = streams
+        streams = {name: self.latest.get(f"telemetry/{name}") for name in OLDEST_S}
         sent, mode = [], "hold"
-        if all(streams) and all(abs(now_s - each["time_s"]) < 2 for each in streams):
-            heel, trim = attitude["heel_deg"], attitude["trim_deg"]
-            if None not in (heel, trim, *tanks["tanks_t"].values()):
-                sent, mode = (
-                    self.command(now_s, crane, pumps, heel, trim, tanks["tanks_t"]),
-                    "active",
-                )
+        if all(streams.values()):
+            crane, pumps = streams["crane"], streams["pumps"]
+            # Letting go of an emergency stop must start nothing: an operator acknowledges first.
+            self.tripped = self.tripped or self.must_trip(crane) or self.must_trip(pumps)
+            line_ups, permit = {}, {}
+            if self.tripped:
+                mode = "tripped"
+            elif self.fresh(now_s, streams) and None not in self.readings(**streams):
+                mode = "active"
+                line_ups, permit = self.command(streams["attitude"], streams["tanks"]["tanks_t"])
+            sent = [
+                self.send("command/pumps", now_s, **self.answering(pumps), line_ups=line_ups),
+                self.send("command/crane", now_s, **self.answering(crane), **permit),
+            ]
         self.send("status", now_s, mode=mode, sent=sent)
 
-    def command(self, now_s, crane, pumps, heel, trim, tanks_t):
+    def must_trip(self, drive):
+        return drive["emergency_stop"] or not drive["power_ok"]
+
+    def fresh(self, now_s, streams):
+        return all(abs(now_s - each["time_s"]) < OLDEST_S[name] for name, each in streams.items())
+
+    def readings(self, crane, attitude, tanks, **_):
+        """Those that it cannot do without. An invalid one is None."""
+        pose = crane["slew_deg"], crane["radius_m"], crane["hook_t"]
+        return [*pose, attitude["heel_deg"], attitude["trim_deg"], *tanks["tanks_t"].values()]
+
+    def command(self, attitude, tanks_t):
+        """The pumps' line-ups and the crane's permit."""
+        heel, trim = attitude["heel_deg"], attitude["trim_deg"]
         # Heel is positive port side down, and trim bow down.
         to_starboard = ("TK_6P" if tanks_t["TK_6P"] > NEARLY_EMPTY_T else "sea", "TK_6S")
         forward = ("TK_6C" if tanks_t["TK_6C"] > NEARLY_EMPTY_T else "sea", "TK_1C")
@@ -72,11 +97,7 @@ class Controller:
         line_up = dict(zip(("source", "destination"), self.route or (), strict=False))
         share = min(max((CRANE_STOPS_DEG - max(abs(heel), abs(trim))) / 0.3, 0.0), 1.0)
         permit = {"slew_plus_deg_s": 0.6 * share, "hoist_t_s": 5 * share}
-        line_ups = dict.fromkeys(PUMPS, line_up) if line_up else {}
-        return [
-            self.send("command/pumps", now_s, **self.answering(pumps), line_ups=line_ups),
-            self.send("command/crane", now_s, **self.answering(crane), **permit),
-        ]
+        return dict.fromkeys(PUMPS, line_up) if line_up else {}, permit
 
     @staticmethod
     def answering(telemetry):
@@ -99,7 +120,7 @@ def main(host="127.0.0.1", port="1883"):
     controller = Controller(client)
 
     def on_connect(*_):
-        client.subscribe([(PREFIX + topic, 0) for topic in ("telemetry/#", "clock")])
+        client.subscribe([(PREFIX + topic, 0) for topic in TOPICS])
         controller.send("status", 0.0, mode="hold")
 
     def on_message(_client, _data, packet):

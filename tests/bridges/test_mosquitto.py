@@ -22,7 +22,7 @@ from ballast_core.wire import (
     Status,
     TanksTelemetry,
 )
-from ballast_core.wire._messages._types import MESSAGE_TYPES
+from ballast_core.wire._messages._types import MESSAGE_TYPES, BenchRequest, BenchState
 from bridges.installations import DOCKER, ShippedBroker
 from brokers import wait_for
 from support import craneballast
@@ -41,6 +41,8 @@ FIELDS = {
     Status: {"mode": "standby"},
     Operator: {"action": "arm"},
     Clock: {"lockstep": False},
+    BenchRequest: {"plant_run": "plant", "action": "pause"},
+    BenchState: {"state": {}},
 }
 TELEMETRY = {CraneTelemetry, AttitudeTelemetry, TanksTelemetry, PumpsTelemetry}
 MAY_PUBLISH = {
@@ -49,7 +51,8 @@ MAY_PUBLISH = {
     "dashboard": set(),
     "bridge": TELEMETRY,
     "sensor": {AttitudeTelemetry},
-    "simulator": {*TELEMETRY, Clock},
+    "simulator": {*TELEMETRY, Clock, BenchState},
+    "instructor": {BenchRequest},
 }
 SEQ = count()
 

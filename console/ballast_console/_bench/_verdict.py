@@ -57,9 +57,12 @@ def _of_the_lift(expect: Expect, result: RunResult) -> Iterator[Finding]:
         return
     for part in (_ending, _tolerance, _figures, _reactions, _stability):
         yield from part(expect, result)
-    harms = list(mishaps(result))
-    for harm in harms or [None]:
-        yield Finding("Harm and mishaps", "none", harm or "none", harm)
+    yield from _none_of("Harm and mishaps", "none", list(mishaps(result)))
+
+
+def _none_of(subject: str, expected: str, sentences: list[str]) -> list[Finding]:
+    found = [Finding(subject, expected, each, each) for each in sentences]
+    return found or [Finding(subject, expected, "none", None)]
 
 
 def _ending(expect: Expect, result: RunResult) -> Iterator[Finding]:
@@ -93,8 +96,7 @@ def _stability(expect: Expect, result: RunResult) -> Iterator[Finding]:
     subject = "Stability and strength"
     # A fault that may take the ship out of tolerance may take her past a limit too.
     if expect.stable is True or (expect.stable is None and expect.in_tolerance is True):
-        for failure in list(instabilities(result)) or [None]:
-            yield Finding(subject, "no check fails", failure or "none failed", failure)
+        yield from _none_of(subject, "no failed check", list(instabilities(result)))
     elif expect.stable is False:
         passes = "No stability or strength check failed, and one was expected to."
         found = "none failed" if result.stable else "one failed"

@@ -74,6 +74,8 @@ def _stranger(recording: Recording, parts: Sequence[Recording]) -> str | None:
         return f"its target differs from that of {first.path.name}"
     if (recording.log is None) != (first.log is None):
         return "only one of the two was made from a ship's log"
+    if (recording.bench is None) != (first.bench is None):
+        return "one of the two was recorded by the simulator, and the other by its controller"
     return None
 
 

@@ -83,7 +83,7 @@ class Answers:
             if message.run == status.run and message.seq > self._newest_seq.get(message.topic, -1)
         ]
         self._note(unlisted)
-        return [*unlisted, *listed, status]
+        return [*listed, *unlisted, status]
 
     def lack(self) -> str:
         """What the answer is short of, in words."""

@@ -35,6 +35,13 @@ def command(
     simulate: Annotated[
         bool, _option("--simulate", "Simulate", "Drive the simulator with the crane's motion.")
     ] = False,
+    repeat: Annotated[
+        bool,
+        _option("--repeat", "Simulate", "Run the ship again from its commands and instructor."),
+    ] = False,
+    save_scenario: Annotated[
+        Path | None, _option("--save-scenario", "Export", "Write a run worked by hand.", "FILE")
+    ] = None,
     without_pump: Annotated[
         list[str] | None,
         _option("--without-pump", "Simulate", "Take this pump away. Repeatable.", "PUMP"),
@@ -101,6 +108,16 @@ def command(
     if against:
         other = modes.Source([against], lambda: source.run.scenario, form, Window())
     is_log = source.log is not None
+    alone = not (simulate or shadow or publish or export or against or changes)
+    # Another maker's controller cannot be asked again, but its ship can.
+    if repeat or save_scenario or (alone and not (is_log or source.run.log or source.run.settings)):
+        _refuse(
+            (not alone or (repeat and save_scenario), "--repeat and --save-scenario each go alone"),
+            (is_log, "--repeat and --save-scenario need the recording of a simulated run"),
+        )
+        if save_scenario:
+            return modes.save_as_scenario(source.run, save_scenario, as_json=as_json)
+        raise typer.Exit(0 if modes.repeat_plant(source.run, out, as_json=as_json) else 1)
     if not (shadow or publish or export or against):
         simulate = simulate or not source.run.has_controller
     unchanged = not (replace(changes, scenario_name=None) if is_log else changes)
