@@ -21,7 +21,7 @@ RUN apt-get update \
 # A new volume takes its owner from the folder that it is mounted on.
 RUN install -d -o 10001 -g 10001 -m 700 /data /state /secrets/authority /secrets/mosquitto \
     /secrets/controller /secrets/operator /secrets/dashboard /secrets/bridge /secrets/sensor \
-    /secrets/simulator
+    /secrets/simulator /secrets/instructor
 COPY --from=build /opt/venv /opt/venv
 COPY docker/health.py /opt/craneballast/health.py
 COPY docker/mosquitto /opt/craneballast/mosquitto

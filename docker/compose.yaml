@@ -46,6 +46,7 @@ services:
       - bridge:/secrets/bridge
       - sensor:/secrets/sensor
       - simulator:/secrets/simulator
+      - instructor:/secrets/instructor
 
   mosquitto:
     <<: *service
@@ -187,6 +188,19 @@ services:
     command: [status, "${SCENARIO:-slew-800t}"]
     volumes: ["operator:/secrets/operator:ro"]
 
+  instructor:
+    <<: *client
+    profiles: [instructor]
+    restart: "no"
+    entrypoint:
+      - craneballast
+      - instructor
+      - --broker=mqtts://instructor@mosquitto:8883
+      - --password-file=/secrets/instructor/password
+      - --ca-file=/secrets/instructor/ca.pem
+    command: [status]
+    volumes: ["instructor:/secrets/instructor:ro"]
+
 networks:
   control: { internal: true }
   field: { internal: true }
@@ -202,3 +216,4 @@ volumes:
   bridge: {}
   sensor: {}
   simulator: {}
+  instructor: {}

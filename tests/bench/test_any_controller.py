@@ -70,7 +70,7 @@ def test_a_program_forks_if_it_repeats_and_otherwise_says_why_not():
     with Bench(controller=program("Erratic"), timeout_s=90) as bench:
         lift = bench("slew-800t")
         lift.run_for(4)
-        with pytest.raises(InputError, match="needs a controller that repeats.*differently"):
+        with pytest.raises(InputError, match=r"needs a controller that repeats.*differently"):
             lift.fork()
 
 

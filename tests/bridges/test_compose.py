@@ -33,7 +33,7 @@ def test_nothing_runs_as_root_or_is_published_beyond_loopback():
         assert all((DOCKER.parent / name).exists() for name in source.split())
     for name, service in SERVICES.items():
         assert all(port.startswith("127.0.0.1:") for port in service.get("ports", ()))
-        assert "healthcheck" in service or name in ("setup", "operator")
+        assert "healthcheck" in service or name in ("setup", "operator", "instructor")
 
 
 @pytest.mark.parametrize("profile", ["simulator", "plc"])
@@ -71,6 +71,8 @@ def test_each_profile_comes_up_healthy_lifts_and_ends_on_sigterm(tmp_path, profi
             stack.spawn(name, command(name))
         for name in names:
             stack.wait_for(lambda name=name: healthy(name), f"{name} to be healthy")
+        if profile == "simulator":
+            assert subprocess.run(command("instructor"), capture_output=True).returncode == 0
         arm = ["arm" if word == "status" else word for word in command("operator")]
         assert subprocess.run(arm, capture_output=True).returncode == 0
         stack.wait_for(lambda: "PASSED" in stack.log(profile), "the lift")

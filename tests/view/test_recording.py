@@ -59,9 +59,9 @@ def test_a_cut_off_file_opens_and_a_damaged_one_names_its_line(recording, tmp_pa
 
 
 def test_a_newer_format_is_named(recording, tmp_path):
-    (tmp_path / "a.jsonl").write_text(recording.read_text().replace('"format":1', '"format":3', 1))
+    (tmp_path / "a.jsonl").write_text(recording.read_text().replace('"format":1', '"format":4', 1))
     done = craneballast("replay", tmp_path / "a.jsonl")
-    assert done.returncode == 2 and "format 3 is newer" in done.stderr
+    assert done.returncode == 2 and "format 4 is newer" in done.stderr
 
 
 def test_an_earlier_run_is_never_overwritten(recording):

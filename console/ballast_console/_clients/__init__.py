@@ -6,7 +6,7 @@ from ballast_console._clients._operate import obeyed, operate
 from ballast_console._clients._origin import LogOrigin, LogTag
 from ballast_console._clients._progress import LiftProgress, drawn_stage
 from ballast_console._clients._publish import publish, replay_id
-from ballast_console._clients._run import Recorded, RecordedRun, Restart
+from ballast_console._clients._run import Recorded, RecordedRun, Restart, continues, part_number
 from ballast_console._clients._source import check_speed, find_run, followed_plan
 from ballast_console._clients._status import describe, outcome_words
 from ballast_console._clients._window import Window
@@ -23,6 +23,7 @@ __all__ = [
     "Restart",
     "Window",
     "check_speed",
+    "continues",
     "describe",
     "drawn_stage",
     "find_run",
@@ -31,6 +32,7 @@ __all__ = [
     "operate",
     "outcome_words",
     "own_messages",
+    "part_number",
     "publish",
     "replay_id",
 ]

@@ -11,7 +11,7 @@ from ballast_console._clients._window import Window
 from ballast_core import InputError
 from ballast_core._model import validate
 from ballast_core.vessel import Scenario
-from ballast_core.wire import Tick
+from ballast_core.wire import Recording, Tick
 
 
 class Recorded(Protocol):
@@ -27,6 +27,16 @@ class Recorded(Protocol):
     ended: bool
 
     def __iter__(self) -> Iterator[Tick]: ...
+
+
+def part_number(part: Recorded) -> int:
+    return part.part if isinstance(part, Recording) else 1
+
+
+def continues(before: Recorded, part: Recorded) -> bool:
+    """Whether `part` is the next file of the same run of the controller."""
+    same = (before.started, before.controller_run) == (part.started, part.controller_run)
+    return same and part_number(part) == part_number(before) + 1
 
 
 class Restart(Tick):
@@ -79,10 +89,11 @@ class RecordedRun:
         """From the very first to the window's end, as recorded, and with the run's time."""
         stretches: list[Stretch] = []
         cut_off, time_s = [], -math.inf
+        shift_s = 0.0
         for part in self.parts:
-            shift_s, first_s = 0.0, None
+            first_s = None
             for tick in part:
-                if first_s is None and stretches:
+                if first_s is None and stretches and not continues(stretches[-1].part, part):
                     # A simulation in lockstep runs faster than the clock on the wall.
                     later_s = part.started.timestamp() - self.started.timestamp()
                     shift_s = max(later_s, math.ceil(time_s + 1 - tick.time_s))
@@ -106,7 +117,7 @@ class RecordedRun:
         for part, tick, time_s in self.each_tick():
             if time_s < self.from_s - 1e-6:
                 continue
-            if before is not None and part is not before:
+            if before is not None and part is not before and not continues(before, part):
                 yield Restart(time_s, *tick[1:])
             else:
                 yield tick if time_s == tick.time_s else Tick(time_s, *tick[1:])

@@ -26,7 +26,9 @@ def find_run(paths: Sequence[Path], window: Window | None = None) -> RecordedRun
         raise InputError(f"{other}: is no recording, so it cannot be given beside one")
     parts: list[Recording] = []
     every = (each for some in found for each in some)
-    for each in sorted(every, key=lambda each: (each.started.timestamp(), len(each.path.name))):
+    for each in sorted(
+        every, key=lambda each: (each.started.timestamp(), each.part, len(each.path.name))
+    ):
         if parts and (cause := _stranger(each, parts)):
             notes.append(f"{each.path} is left out: {cause}")
         else:
@@ -65,8 +67,8 @@ def _is_ours(path: Path) -> bool:
 
 def _stranger(recording: Recording, parts: Sequence[Recording]) -> str | None:
     """Why it cannot follow `parts` in one run."""
-    first, start = parts[0], (recording.started, recording.controller_run)
-    if same := [each for each in parts if (each.started, each.controller_run) == start]:
+    first, start = parts[0], (recording.started, recording.controller_run, recording.part)
+    if same := [each for each in parts if (each.started, each.controller_run, each.part) == start]:
         return f"it is a copy of {same[0].path.name}"
     if recording.scenario.vessel != first.scenario.vessel:
         return f"its vessel differs from that of {first.path.name}"

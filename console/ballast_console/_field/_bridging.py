@@ -1,7 +1,9 @@
 """Run a bridge against a broker, check its tags, or decode a sensor's log."""
 
+import logging
 import os
 import sys
+from functools import partial
 from pathlib import Path
 
 import typer
@@ -19,10 +21,13 @@ from ballast_bridges._nmea import (
 from ballast_bridges._plc import Bridge, ContactBridge, Listener, PlcBridge, run_bridge, survey
 from ballast_bridges._tagmap import MAIN, Layout, why_not_drivable
 from ballast_console._field._devices import DeviceAccess, open_channels, open_lines
+from ballast_console._options.service import Service
 from ballast_console._process import say, show, show_json, show_table, stop_on_signals
 from ballast_console._running import refuse_busy_topics
 from ballast_core.vessel import Scenario
-from ballast_core.wire import AttitudeTelemetry, BrokerAddress, Link
+from ballast_core.wire import AttitudeTelemetry, BrokerAddress
+
+_warn = partial(say, level=logging.WARNING)
 
 
 def bridge_plc(
@@ -33,8 +38,9 @@ def bridge_plc(
     *,
     speed: float,
     read_only: bool,
+    service: Service,
 ) -> None:
-    station, vessel_id = Station("bridge", running_clock(speed), say), scenario.vessel.topic_id
+    station, vessel_id = Station("bridge", running_clock(speed), _warn), scenario.vessel.topic_id
     framed = layout.framed and not read_only
     with stop_on_signals() as stop, open_channels(layout, access, framed=framed) as channels:
         ports = ", ".join(dict.fromkeys(str(channel.port) for channel in channels.values()))
@@ -44,7 +50,7 @@ def bridge_plc(
         else:
             kind = Listener if read_only else ContactBridge
             bridge = kind(scenario, layout, channels, station, speed)
-        with Link(broker, vessel_id, bridge.topics, on_change=say) as link:
+        with service.link("bridge", broker, vessel_id, bridge.topics) as link:
             # A second bridge would write its safe state between the first one's set-points.
             refuse_busy_topics(broker, vessel_id)
             link.receive(0.0)  # an attitude that waited meanwhile is of unknown age
@@ -59,12 +65,13 @@ def bridge_sensor(
     broker: BrokerAddress,
     speed: float,
     follow: str | None,
+    service: Service,
 ) -> None:
     vessel_id, topics = scenario.vessel.topic_id, [AttitudeTelemetry.topic]
-    with stop_on_signals() as stop, Link(broker, vessel_id, topics, on_change=say) as link:
+    with stop_on_signals() as stop, service.link("nmea", broker, vessel_id, topics) as link:
         say(f"bridging {source} and {broker}")
         bridge = NmeaBridge(
-            scenario, source, decoder, Station("nmea", running_clock(speed), say), follow
+            scenario, source, decoder, Station("nmea", running_clock(speed), _warn), follow
         )
         run_nmea_bridge(bridge, link, speed, lambda: stop.asked)
     say(tally(decoder))

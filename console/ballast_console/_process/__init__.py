@@ -4,6 +4,7 @@ from ballast_console._process._files import refuse_to_replace, write_ours
 from ballast_console._process._signals import Stop, stop_on_signals, stop_with_parent
 from ballast_console._process._terminal import (
     csv_text,
+    keep_log,
     repeat_findings,
     say,
     show,
@@ -19,6 +20,7 @@ __all__ = [
     "cluster_pool",
     "cores",
     "csv_text",
+    "keep_log",
     "local_pool",
     "refuse_to_replace",
     "repeat_findings",

@@ -1,12 +1,15 @@
 """Output in which users' text stays text: terminal lines, tables, JSON and CSV cells."""
 
 import json
+import logging
+import os
 import re
 import shutil
 import sys
 import textwrap
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from datetime import UTC, datetime
 from typing import TextIO
 
 from rich import box
@@ -22,6 +25,11 @@ _COLUMN_GAP = 3
 # Words fold to this width before a table is cut in two; figures never fold.
 _NARROWEST_TEXT = 16
 
+# The words that begin a complaint; and syslog's priorities, which the journal reads.
+_LEVELS = {"error": logging.ERROR, "warning": logging.WARNING}
+_PRIORITIES = {logging.ERROR: 3, logging.WARNING: 4, logging.INFO: 6}
+
+_log = logging.getLogger("craneballast")
 # Empty until the command has loaded a vessel.
 _findings: dict[str, list[str]] = {}
 
@@ -36,8 +44,36 @@ def xml_text(text: str) -> str:
     return re.sub("[\ud800-\udfff\ufffe\uffff]", "?", plain(text))
 
 
-def say(text: str) -> None:
-    """Progress and errors, on standard error."""
+def keep_log(level: str) -> None:
+    """From now on, what is said has a time and a level, and is left out if it is below `level`."""
+    handler = logging.StreamHandler(sys.stderr)
+    handler.setFormatter(_LogLine())
+    _log.handlers, _log.propagate = [handler], False
+    _log.setLevel(level.upper())
+
+
+class _LogLine(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        # One line, so that no name in a message can pass for an entry of its own.
+        text = plain(record.getMessage()).replace("\n", " ")
+        time = datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds")
+        priority = f"<{_PRIORITIES[record.levelno]}>" if _goes_to_the_journal() else ""
+        return f"{priority}{time.removesuffix('+00:00')}Z {record.levelname} {text}"
+
+
+def _goes_to_the_journal() -> bool:
+    """systemd names its stream, since a child may inherit the variable but not the stream."""
+    if named := os.environ.get("JOURNAL_STREAM"):
+        stream = os.fstat(2)
+        return named == f"{stream.st_dev}:{stream.st_ino}"
+    return False
+
+
+def say(text: str, level: int = logging.INFO) -> None:
+    """Progress and errors, on standard error. Only a log shows the `level`."""
+    if _log.handlers:
+        _log.log(_LEVELS.get(text.partition(": ")[0], level), "%s", text)
+        return
     # A log whose reader has gone must not stop a bridge or a controller.
     with suppress(OSError):
         _print(text, sys.stderr)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from itertools import groupby, zip_longest
 from typing import Any, NamedTuple
 
-from ballast_console._clients import Recorded, RecordedRun
+from ballast_console._clients import Recorded, RecordedRun, continues, part_number
 from ballast_controller.control import Controller, ControllerSettings
 from ballast_core._model import validate
 from ballast_core.wire import Message, Tick
@@ -61,11 +61,15 @@ def compare(run: RecordedRun, controller_for: Callable[[Recorded], Controller]) 
 
     A controller is fed from its recording's start, since its state needs all that came before.
     """
-    results = []
+    results: list[Comparison] = []
+    before: Comparison | None = None
     for part, ticks in groupby(run.each_tick(), key=lambda each: each[0]):
-        controller, result = controller_for(part), Comparison(part)
+        goes_on = before is not None and not before.gap_line and continues(before.part, part)
+        if not goes_on:
+            controller = controller_for(part)
+        result = before = Comparison(part)
         for _, tick, time_s in ticks:
-            if tick.lost_ticks:
+            if tick.lost_ticks or (part_number(part) > 1 and not goes_on):
                 result.gap_line = tick.line
                 break
             answer = controller.step(tick.time_s, tick.inbox)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ballast_console._fmi import GuestController
+from ballast_console._service import Retention, RollingRecorder
 from ballast_controller.control import Controller, ControllerSettings
 from ballast_core.vessel import Scenario
 from ballast_core.wire import Input, Message, Notice, Recorder
@@ -22,15 +23,15 @@ class Control:
         run: str,
         recording: Path | None,
         guest: GuestController | None = None,
+        retention: Retention | None = None,
     ) -> None:
         self.run = run
         self._controller = guest or Controller(scenario, settings, run)
         self._notice: Notice | None = None
-        self.recorder = (
-            Recorder(recording, scenario, settings.model_dump(mode="json"), run)
-            if recording
-            else None
-        )
+        self.recorder: Recorder | RollingRecorder | None = None
+        if recording:
+            header = recording, scenario, settings.model_dump(mode="json"), run
+            self.recorder = RollingRecorder(*header, retention) if retention else Recorder(*header)
 
     def step(self, now_s: float, inbox: Sequence[Input]) -> list[Message]:
         if self._notice:

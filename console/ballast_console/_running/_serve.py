@@ -1,5 +1,6 @@
 """The controller behind a broker: in lockstep with a simulator, or in real time with anything."""
 
+import logging
 import math
 import time
 from collections import deque
@@ -12,6 +13,7 @@ from ballast_console._clients import Adviser, describe
 from ballast_console._process import Stop
 from ballast_console._running._answers import Shelf
 from ballast_console._running._control import Control
+from ballast_console._service import Retention
 from ballast_controller.control import Controller, ControllerSettings
 from ballast_core.vessel import Scenario
 from ballast_core.wire import (
@@ -54,7 +56,9 @@ class Serving:
     plant_run: str | None = None
     """Hear this plant only, so that an armed trial cannot take up a ship on the same broker."""
     stop: Stop = field(default_factory=Stop)
-    tell: Callable[[str], None] = lambda _text: None
+    tell: Callable[..., None] = lambda _text, _level=None: None
+    """Takes words, and perhaps their level in a log."""
+    retention: Retention | None = None
 
 
 def serve(scenario: Scenario, settings: ControllerSettings, link: Link, service: Serving) -> None:
@@ -135,7 +139,9 @@ class _Server:
     def _control(self, pace: str) -> Iterator[Control]:
         settings = self._settings.model_copy(update={"armed": self._armed})
         run, recording = new_run("controller"), self._service.recording
-        with closing(Control(self._scenario, settings, run, recording)) as control:
+        with closing(
+            Control(self._scenario, settings, run, recording, retention=self._service.retention)
+        ) as control:
             where = f", recording to {control.recorder.path}" if control.recorder else ""
             self._service.tell(f"{run} runs {pace}{where}")
             yield control
@@ -268,7 +274,10 @@ class _Server:
         news = (status.mode, *((alarm.code, alarm.target) for alarm in status.alarms))
         if news != self._said:
             self._said = news
-            self._service.tell(describe(status))
+            level = logging.WARNING if status.alarms else logging.INFO
+            self._service.tell(
+                describe(status), logging.ERROR if status.mode == "tripped" else level
+            )
         if status.advisory:
             for line in self._adviser.news(status):
                 self._service.tell(line)

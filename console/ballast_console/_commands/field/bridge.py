@@ -10,6 +10,7 @@ from ballast_bridges._device import NMEA_PORTS, SerialPort, parse_endpoint
 from ballast_bridges._nmea import TSS1_SETTLED, Decoder, Sensor, Sentence
 from ballast_console._options import field, pairs, shared, with_groups
 from ballast_console._options.loading import Loading
+from ballast_console._options.service import Service
 from ballast_console._options.shared import (
     JsonOption,
     ScenarioArgument,
@@ -70,6 +71,7 @@ def modbus(
             "--local-echo", help="The RS-485 adapter echoes.", rich_help_panel="Serial port"
         ),
     ] = False,
+    service: Service,
     mqtt: shared.Broker,
     loading: Loading,
 ) -> None:
@@ -79,7 +81,7 @@ def modbus(
 
     access = DeviceAccess(SerialPort(plc, baud, parity, stop_bits), device or (), local_echo)
     lift = loading.scenario(scenario, as_json=as_json)
-    _connect(lift, tags, "modbus", access, mqtt, speed, check, read_only, as_json)
+    _connect(lift, tags, "modbus", access, mqtt, speed, check, read_only, as_json, service)
 
 
 @command.command()
@@ -102,6 +104,7 @@ def opcua(
     policy: field.PolicyOption = "Basic256Sha256",
     user: field.UserOption = None,
     user_password: field.UserPasswordOption = None,
+    service: Service,
     mqtt: shared.Broker,
     loading: Loading,
 ) -> None:
@@ -112,7 +115,7 @@ def opcua(
     security = partial(field.opcua_security, own_cert, own_key, trust, policy, user, user_password)
     access = DeviceAccess(SerialPort(plc), device or (), security=security)
     lift = loading.scenario(scenario, as_json=as_json)
-    _connect(lift, tags, "opcua", access, mqtt, speed, check, read_only, as_json)
+    _connect(lift, tags, "opcua", access, mqtt, speed, check, read_only, as_json, service)
 
 
 def _connect(
@@ -125,6 +128,7 @@ def _connect(
     check: bool,
     read_only: bool,
     as_json: bool,
+    service: Service,
 ) -> None:
     from ballast_bridges._tagmap import load_layout, require_drivable
     from ballast_console._field import bridge_plc, check_tags, unused_addresses
@@ -140,7 +144,9 @@ def _connect(
     if check:
         check_tags(lift, layout, access, speed=speed, read_only=read_only, as_json=as_json)
     else:
-        bridge_plc(lift, layout, access, mqtt.address(), speed=speed, read_only=read_only)
+        bridge_plc(
+            lift, layout, access, mqtt.address(), speed=speed, read_only=read_only, service=service
+        )
 
 
 @command.command()
@@ -185,6 +191,7 @@ def nmea(
     baud: field.BaudOption = 19200,
     parity: field.ParityOption = "none",
     stop_bits: field.StopBitsOption = 1,
+    service: Service,
     mqtt: shared.Broker,
     loading: Loading,
 ) -> None:
@@ -204,7 +211,7 @@ def nmea(
         raise InputError("--interface goes with a multicast group, as in udp://239.192.0.4:60004")
     lines = LineSource(endpoint, interface=interface, checksums=not allow_no_checksum)
     address = mqtt.address()
-    bridge_sensor(loading.scenario(scenario), lines, decoder, address, speed, follow)
+    bridge_sensor(loading.scenario(scenario), lines, decoder, address, speed, follow, service)
 
 
 @command.command()

@@ -1,6 +1,7 @@
 """`craneballast controller`"""
 
 import errno
+import math
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -9,6 +10,7 @@ import typer
 
 from ballast_console._options import loop, planning, shared
 from ballast_console._options.loading import Loading
+from ballast_console._options.service import Service, limit
 from ballast_console._process import Stop, say, stop_on_signals, stop_with_parent
 from ballast_core import InputError
 
@@ -38,6 +40,13 @@ def command(
     seed: shared.SeedOption = None,
     out: loop.OutOption = None,
     follow: loop.FollowOption = None,
+    keep_mb: Annotated[
+        float | None, limit("MB", "Delete the oldest recordings in --out beyond this size.", 0.01)
+    ] = None,
+    keep_days: Annotated[
+        float | None, limit("DAYS", "Delete the recordings in --out that are older.", 1e-5)
+    ] = None,
+    service: Service,
     loading: Loading,
     mqtt: shared.Broker,
     method: planning.PlannerOptions,
@@ -47,8 +56,8 @@ def command(
     """Run the controller alone, for a ship or a simulator on the broker, and record it."""
     with stop_on_signals() as stop:
         from ballast_console._running import CONTROLLER_TOPICS, Serving, serve
+        from ballast_console._service import Retention
         from ballast_controller.control import ControllerSettings
-        from ballast_core.wire import Link
 
         if supervised:
             _serve_a_run(stop)
@@ -69,10 +78,22 @@ def command(
             approved=approved,
             resume_after_s=resume_after_s,
         )
-        with Link(address, lift.vessel.topic_id, CONTROLLER_TOPICS, on_change=say) as link:
+        retention = None
+        if keep_mb or keep_days:
+            if out is None:
+                raise InputError("--keep-mb and --keep-days need --out, the folder that they limit")
+            retention = Retention((keep_mb or math.inf) * 1e6, (keep_days or math.inf) * 86_400)
+            if math.isnan(sum(retention)):
+                raise InputError("--keep-mb and --keep-days take numbers")
+        with service.link("controller", address, lift.vessel.topic_id, CONTROLLER_TOPICS) as link:
             say(f"connected to {address} for vessel {lift.vessel.topic_id}")
             mode = False if speed else lockstep
-            serve(lift, settings, link, Serving(_recording(out), mode, speed, None, stop, say))
+            serve(
+                lift,
+                settings,
+                link,
+                Serving(_recording(out), mode, speed, None, stop, say, retention),
+            )
 
 
 def _recording(out: Path | None) -> Path:

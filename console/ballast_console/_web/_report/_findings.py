@@ -4,7 +4,7 @@ from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
-from ballast_console._clients import RecordedRun
+from ballast_console._clients import RecordedRun, continues
 from ballast_console._web._pages import clock, number
 from ballast_console._web._report._beside import Entry, side_by_side
 from ballast_console._web._report._checks import Checks, Condition, check_conditions
@@ -115,6 +115,8 @@ class Findings:
             name = part.path.name if len(run.parts) > 1 else "The recording"
             notes.append(f"{name} was cut off, or is still being written.")
         for before, after in pairwise(run.stretches):
+            if continues(before.part, after.part):
+                continue
             span = f"from {clock(before.last_s)} to {clock(after.first_s)}"
             notes.append(f"Nothing was recorded {span}, when {after.part.path.name} begins.")
         notes += [f"{note}." for note in run.notes if "run of its own" not in note]

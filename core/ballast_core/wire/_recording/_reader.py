@@ -22,6 +22,7 @@ from ballast_core.wire._recording._recorder import (
     INSTRUCTOR_KEY,
     KIND,
     LOG_FORMAT,
+    PART_FORMAT,
     tick_line,
 )
 
@@ -48,6 +49,7 @@ class _RecordingHeader(BaseModel):
     scenario: Scenario
     log: dict[str, Any] | None = None
     bench: dict[str, Any] | None = None
+    part: int = 1
 
 
 class _Instructed(BaseModel):
@@ -107,6 +109,8 @@ class Recording:
         self.scenario = header.scenario
         self.log = header.log
         """How a ship's own log was read, if this was made from one."""
+        self.part = header.part
+        """Counts the files of one run of the controller, from 1."""
         self.bench = header.bench
         """How the test bench was set up, if this was recorded by one."""
         self.ended = False
@@ -174,12 +178,12 @@ class Recording:
                 raise self._damaged(1, "the header is cut off, so nothing can be read") from None
             header = None
         version = header.get("format") if isinstance(header, dict) else None
-        if type(version) is int and version > LOG_FORMAT:
+        if type(version) is int and version > PART_FORMAT:
             raise InputError(
                 f"{self.path}: format {version} is newer than this craneballast reads "
-                f"({LOG_FORMAT}); upgrade craneballast"
+                f"({PART_FORMAT}); upgrade craneballast"
             )
-        known = version in (FORMAT, LOG_FORMAT)
+        known = version in (FORMAT, LOG_FORMAT, PART_FORMAT)
         if not isinstance(header, dict) or not known or header.get("kind") != KIND:
             raise InputError(f"{self.path}: not a craneballast recording")
         return header

@@ -19,6 +19,8 @@ from ballast_core.wire._messages import MESSAGE_TYPES, Dropped, Input, Message, 
 FORMAT = 1
 # A reader of format 1 would take a log's recording for a controller's, and find no alarm in it.
 LOG_FORMAT = 2
+# An older reader would replay a later part of a recording as if the controller began there.
+PART_FORMAT = 3
 KIND = "craneballast recording"
 INSTRUCTOR_KEY = b'"instructor":'
 
@@ -35,7 +37,8 @@ class Recorder:
     unless the cause is a full disk, which must not keep a ship from being controlled.
 
     For telemetry that comes from a ship's own log, `log` says how that was read, and `started`
-    when it began. `bench` says how a test bench was set up.
+    when it began. `bench` says how a test bench was set up. A `part` after the first goes on
+    with the same run of the controller.
     """
 
     def __init__(
@@ -48,14 +51,16 @@ class Recorder:
         log: Mapping[str, Any] | None = None,
         started: datetime | None = None,
         bench: Mapping[str, Any] | None = None,
+        part: int = 1,
     ) -> None:
         self.path = Path(path)
         header = {
-            "format": FORMAT if log is None else LOG_FORMAT,
+            "format": PART_FORMAT if part > 1 else FORMAT if log is None else LOG_FORMAT,
             "kind": KIND,
             "version": importlib.metadata.version("craneballast"),
             "started": (started or datetime.now(UTC)).isoformat(timespec="milliseconds"),
             "controller_run": controller_run,
+            **({"part": part} if part > 1 else {}),
             "settings": dict(settings),
             **({} if log is None else {"log": dict(log)}),
             **({} if bench is None else {"bench": dict(bench)}),
@@ -71,6 +76,10 @@ class Recorder:
         except OSError as error:
             if self._file is None and error.errno not in _DISK_FULL:
                 raise InputError(f"{self.path}: cannot record: {error.strerror}") from None
+
+    @property
+    def size_bytes(self) -> int:
+        return self._whole_bytes
 
     def tick(
         self,
