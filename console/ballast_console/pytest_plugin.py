@@ -54,7 +54,7 @@ def bench(request: pytest.FixtureRequest, tmp_path: Path) -> Iterator["Bench"]:
         given["broker"] = given["broker"] and BrokerAddress.parse(given["broker"], *files)
         made = Bench(devices=given.pop("device"), out=folder, **given)
     except InputError as error:
-        pytest.exit(f"the --bench options: {error}", pytest.ExitCode.USAGE_ERROR)
+        raise pytest.fail.Exception(f"the --bench options: {error}", pytrace=False) from None
     request.node.user_properties.append(("evidence", str(folder)))
     with made:
         yield made

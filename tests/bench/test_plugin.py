@@ -82,7 +82,7 @@ def test_the_same_file_passes_through_the_modbus_bridge(tmp_path):
 
 
 @pytest.mark.parametrize("option", ["--bench-speed=5", "--bench-tags=tags.toml"])
-def test_options_that_do_not_go_together_end_the_session_with_the_cause(tmp_path, option):
+def test_options_that_do_not_go_together_are_an_error_that_names_the_cause(tmp_path, option):
     (tmp_path / "test_it.py").write_text("def test_it(bench):\n    pass\n")
     done = run_pytest(tmp_path, option)
-    assert done.returncode == 4 and " need" in done.stdout + done.stderr
+    assert "1 error" in done.stdout and " need" in done.stdout and not done.stderr

@@ -84,9 +84,9 @@ def test_a_service_logs_with_times_serves_metrics_and_feeds_the_watchdog(tmp_pat
 
 def test_a_main_loop_that_hangs_feeds_no_watchdog(tmp_path, systemd, monkeypatch):
     line, variables = systemd
-    for key, value in variables.items():
-        monkeypatch.setenv(key, value)
     with Mosquitto(tmp_path) as broker:
+        for key, value in variables.items():  # only now, or Mosquitto would speak too
+            monkeypatch.setenv(key, value)
         address = BrokerAddress.parse(broker.url)
         with ServiceLink(address, "ship", [], role="bridge", metrics_port=None):
             time.sleep(0.5)
