@@ -107,12 +107,12 @@ def test_a_load_that_is_still_coming_on_is_not_taken_to_hang():
     clean(Rig(barge(habits, moves=moves, ballasting={"declared": False})))
 
 
-def test_no_pump_starts_for_a_load_that_is_lighter_than_declared():
+def test_pumping_ends_with_the_hoist_of_a_load_that_is_lighter_than_declared():
     rig = Rig(barge(moves=[{"hook_t": 45}, {"wait_s": 200}]))
     rig.scenario = barge()
     rig.start("first", armed=True)
+    assert not any(rig.until(second).pumping for second in range(75, 200))
     clean(rig)
-    assert rig.plant.result().pump_starts == 0
 
 
 def test_a_brisk_set_down_is_no_lost_load_though_the_mean_lags():

@@ -66,7 +66,8 @@ def test_a_hoist_slows_in_proportion_as_it_nears_a_limit():
 
 
 def test_the_tighter_of_two_limits_decides():
-    gmt_m = float(FREE.floating(FREE.start_t, Pose(0.0, 20.0, 37.0)).gmt_m)
+    limits = FREE.limits(FREE.start_t, Pose(0.0, 20.0, 37.0))
+    gmt_m = next(float(limit.value) for limit in limits if limit.name == "GMt")
     both = ship_with(max_kg_m=kg_m(40), min_gmt_m=gmt_m)
     assert checked(35, HOISTING, both).share == pytest.approx(0.2, abs=0.01)
     assert checked(35, HOISTING, both).name == "GMt"

@@ -73,6 +73,16 @@ def test_the_recording_opens_whole(stored):
     assert craneballast("report", path).returncode == 0
 
 
+@pytest.mark.parametrize("number", ["2", "3"])
+def test_a_campaign_of_a_later_format_carries_on(number, tmp_path):
+    folder = shutil.copytree(Path(__file__).parent / number / "campaign", tmp_path / "campaign")
+    before = (folder / "results.jsonl").read_text()
+    done = craneballast("campaign", "deck-to-deck", "--seed", 7, "--lifts", 2, "--out", folder)
+    assert "1 of 2 lifts are in" in done.stderr
+    assert (after := (folder / "results.jsonl").read_text()).startswith(before)
+    assert after.count("\n") == 2
+
+
 def test_the_campaign_carries_on(stored):
     results = stored / "campaign" / "results.jsonl"
     before = results.read_text()

@@ -153,3 +153,11 @@ def test_a_load_from_her_own_deck_is_left_out_and_one_from_the_quay_is_not():
 def test_the_second_inclinometer_is_heard():
     assert toy(wind_t_m=600.0).speeds != FULL
     assert toy(wind_t_m=600.0, spoil={"second_heel_deg": 0.0}).speeds == FULL
+
+
+def test_a_load_cell_that_drifts_while_the_load_is_carried_is_not_taken_for_a_held_hull():
+    ship = toy(lift(crane={"slew_deg": 60, "hook_t": 15}, moves=[{"slew_deg": 90}])).run(30)
+    for second in range(200):
+        ship.spoil = {"hook_t": lambda t, second=second: t - second / 14}
+        ship.run(1, rates=(0.1, 0, 0))
+    assert ship.found == []

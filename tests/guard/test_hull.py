@@ -61,7 +61,7 @@ def test_neither_waves_nor_a_breeze_hide_a_hull_that_is_held():
     assert ship.found == [("no_answer", "heel")]
     ship = toy(answers=1 / 9).run(95)
     for second in range(300):
-        ship.spoil = {"heel_deg": lambda deg, breeze=second > 120: deg + 0.03 * breeze}
+        ship.spoil = {"heel_deg": lambda deg, breeze=second > 170: deg + 0.03 * breeze}
         ship.run(1, TO_PORT)
     assert ship.found == [("no_answer", "heel")]
 
@@ -129,3 +129,17 @@ def test_out_of_tolerance_nothing_may_add_to_the_heel():
     assert ship.free_deg[0] > 1 and ship.speeds[0] == (0.0, 1.0)
     assert not ship.run(1, TO_PORT).line_ups and ship.run(1, TO_STARBOARD).line_ups
     assert toy(wind_t_m=600.0, spoil={"second_heel_deg": 0.0}).speeds == FULL
+
+
+def test_a_ship_that_is_more_tender_or_stiffer_than_her_file_is_not_said_to_go_the_wrong_way():
+    for answers, load_t_s, pumps in ((1.8, -1, TO_STARBOARD), (0.75, -1, TO_PORT)):
+        ship = toy(lift(crane={"slew_deg": 90}, moves=[{"hook_t": 40}]), answers=answers)
+        ship.run(8, rates=(0, 0, 1)).run(200, TO_STARBOARD, rates=(0, 0, 0.05))
+        assert ship.run(14, pumps, rates=(0, 0, load_t_s)).run(20, pumps).found == []
+
+
+def test_a_breeze_during_a_pause_does_not_prove_that_she_is_free():
+    ship = toy(answers=1 / 9).run(22, rates=SLEW).run(110).run(4, TO_PORT)
+    ship.spoil = {"heel_deg": lambda deg: deg + 0.03}
+    assert ship.run(8, TO_PORT).found == []
+    assert ship.run(22, rates=SLEW).run(15).found == [("no_answer", "heel")]

@@ -47,7 +47,7 @@ def _idling(pose: Pose, rng: np.random.Generator) -> list[Keys]:
 def _interrupted(move: Keys, start: Pose, end: Pose, rng: np.random.Generator) -> list[Keys]:
     """What comes before `move` is finished: part of its load and a wait, or a slew and back."""
     share = rng.uniform(0.1, 0.8)
-    if move.keys() & {"target", "hoist_m", "wait_s"} or move.get("by") == "ballast":
+    if move.keys() & {"target", "hoist_m", "wait_s", "incline_deg"} or move.get("by") == "ballast":
         return []
     if "hook_t" in move:
         part_t = start.hook_t + share * (end.hook_t - start.hook_t)

@@ -17,6 +17,7 @@ from ballast_controller.control._guard import Guard, GuardConstants
 from ballast_controller.control._observe import Authority, Estimator, Inbox
 from ballast_controller.control._outbox import Outbox, speed_fields
 from ballast_controller.control._plan import (
+    Inclining,
     IntentReader,
     PlanDesk,
     Replan,
@@ -119,6 +120,8 @@ class Controller:
         by_hand = settings.advisory or ship.vessel.habits.crane_control == "advice"
         self._intents = IntentReader(route, by_hand=by_hand)
         self._consent = Consent(scenario, noise_bands[2], by_hand=by_hand)
+        self._stiffness = self._estimator.stiffness
+        self._inclining = Inclining(scenario, route, slender=self._stiffness.reserve.slender)
         self._band = WorkingBand(scenario, route)
         network = PipeNetwork.of(ship.vessel)
         run_on_t = reserves_t(ship, network)
@@ -313,6 +316,7 @@ class Controller:
         intent = self._intents.read(
             now_s, banded, self._crane, pace, pumping=bool(dispatcher.line_ups)
         )
+        intent = self._measured_first(now_s, banded, intent)
         if self._band.expect_swing(now_s, self._crane, intent):
             banded = self._band.within(estimate)
         if self._estimator.retarget(route.ship, route.corridor):
@@ -332,6 +336,18 @@ class Controller:
             self._estimator.machines.retry()
         return banded, intent, replan
 
+    def _measured_first(self, now_s: float, estimate: StateEstimate, intent: Intent) -> Intent:
+        """The hoist waits for an inclining, and no water is moved for one that is barred."""
+        load, pumping = self._intents.load, bool(self._dispatcher.line_ups)
+        inclining = self._inclining.intent(now_s, estimate, load, pumping=pumping)
+        self._stiffness.inclined = self._inclining.done
+        barred = self._hoist_barred and intent.directions[2] > 0
+        return inclining or (Intent() if barred else intent)
+
+    @property
+    def _hoist_barred(self) -> bool:
+        return self._stiffness.bars_hoist and self._intents.load != "hanging"
+
     def _dispatch(self, now_s: float, estimate: StateEstimate, intent: Intent) -> dict[str, LineUp]:
         machines = self._estimator.machines
         states = machines.latest.pumps if machines.latest else {}
@@ -342,7 +358,10 @@ class Controller:
         crane, barred = self._crane, self._replanner.barred
         if crane.load != self._intents.load:
             crane = replace(crane, load=self._intents.load)
-        return self._governor.permit(now_s, self._route.ship, estimate, intent, crane, barred)
+        barred = barred[0], barred[1], int(self._hoist_barred) or barred[2]
+        rise_m, ship = self._stiffness.kg_error_m, self._route.ship
+        ship = ship.with_kg_raised(rise_m) if rise_m else ship
+        return self._governor.permit(now_s, ship, estimate, intent, crane, barred)
 
     def _gate(
         self, estimate: StateEstimate, line_ups: dict[str, LineUp], speeds: Speeds, *, active: bool
@@ -391,6 +410,7 @@ class Controller:
             step=self._route.done if steps else None,
             steps=steps or None,
             containing=self._containing and self._acting,
+            measured=estimator.stiffness.measured,
             by_ballast_asked=bool(self._intents.asked_way),
             unseen=estimator.unseen(now_s),
             advice=self._advice,

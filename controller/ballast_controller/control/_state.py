@@ -98,6 +98,8 @@ class Intent(NamedTuple):
     """The way that the winch must wait to go, while the hull is turned back to lift by ballast."""
     hold_point: bool = False
     """The crane is to wait at a stop for ballasting, until the pumps have done."""
+    lean: float | None = None
+    """The error in heel to pump her to, while she is inclined."""
 
 
 class Pace(NamedTuple):

@@ -5,6 +5,7 @@ from ballast_core._stability._checks import GirderLoads, GzCurve, Stability, Wei
 from ballast_core._stability._condition import LoadingCondition, loading_condition
 from ballast_core._stability._cross_curves import CrossCurves
 from ballast_core._stability._heeled import HEEL_DEG
+from ballast_core._stability._inclining import gm_reserve
 from ballast_core._stability._lifting import WIND, needs_curves
 from ballast_core._stability._limit import Check, Limit, as_data, tightest, tightness
 from ballast_core._stability._ship import Ship, liquid_weights
@@ -36,6 +37,7 @@ __all__ = [
     "WeightChecks",
     "as_data",
     "corners",
+    "gm_reserve",
     "gz_curve",
     "liquid_weights",
     "loading_condition",

@@ -188,6 +188,12 @@ class Ship:
         ship._stow(move, weighed_t or {})
         return ship if weighed_t else self._during.setdefault(move, ship)
 
+    def with_kg_raised(self, rise_m: float) -> Self:
+        """The same ship in the same move, with her KG that far above her file's."""
+        ship = copy.copy(self)
+        ship._errors, ship._during = self._errors.model_copy(update={"kg_m": rise_m}), {}
+        return ship
+
     def _stow(self, move: int, weighed_t: Mapping[int, float]) -> None:
         factor = self._errors.hook_factor
         self._load = self._loads[min(move, len(self._loads) - 1)]

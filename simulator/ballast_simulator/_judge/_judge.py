@@ -71,6 +71,7 @@ class Judge:
             stale_commands_obeyed=sum(each.stale for each in orders),
             command_expiries=max(each.expiries for each in orders),
             unannounced_t=self._unannounced_t(counts.get("unplanned_t", 0.0), first_unplanned_s),
+            measured=status.measured if status else None,
             harms=self.harm.records(),
             holds=self.reactions.holds,
             alarms=list(self.reactions.alarms.values()),

@@ -4,6 +4,8 @@ from typing import Literal, NamedTuple
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from ballast_core.wire import Measured
+
 Ending = Literal[
     "completed", "stalled", "timed_out", "load_lost", "capsized", "interrupted", "unanswered"
 ]
@@ -174,4 +176,5 @@ class RunResult(Record):
     refusals: list[RefusalRecord] = Field(
         [], description="Those that no fault of the ship explains"
     )
+    measured: Measured | None = Field(None, description="What the controller last measured")
     end: StepRecord | None = Field(None, description="The ship as the run ended")

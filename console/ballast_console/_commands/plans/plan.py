@@ -178,10 +178,13 @@ def command(
     if not plan.refusal:
         loading.refuse_unchecked(plans.not_checked(plan), as_json=as_json)
     failures = files.write(lift, plan)
+    advice = [] if plan.refusal else plans.inclining_advice(lift)
     if as_json:
-        show_json(plans.plan_json(lift, settings, plan, optimum) | listed | {"warnings": []})
+        show_json(plans.plan_json(lift, settings, plan, optimum) | listed | {"warnings": advice})
     else:
         plans.show_plan(lift, title, plan, optimum)
+        for words in advice:
+            show(words)
     if plan.refusal:
         if as_json:
             say(f"REFUSED: {plan.refusal}")

@@ -13,6 +13,7 @@ from ballast_console._plans._planning._compare import (
 from ballast_console._plans._planning._plan import (
     best_of,
     heading,
+    inclining_advice,
     not_checked,
     optimum_of,
     plan_json,
@@ -38,6 +39,7 @@ __all__ = [
     "check_plan_path",
     "check_sequence_path",
     "heading",
+    "inclining_advice",
     "not_checked",
     "optimum_of",
     "paper_entries",

@@ -10,8 +10,8 @@ from ballast_console._plans._planning._progress import progress
 from ballast_console._plans._planning._tide import show_tide, tide_json
 from ballast_console._process import show, show_table
 from ballast_controller.planning import LiftPlan, LiftStep, PlannerSettings, plan_lift
-from ballast_core._stability import as_data
-from ballast_core.vessel import Scenario
+from ballast_core._stability import as_data, gm_reserve
+from ballast_core.vessel import Scenario, Ship
 
 EXACT = PlannerSettings(planner="exact")
 
@@ -115,6 +115,17 @@ def not_checked(plan: LiftPlan) -> list[str]:
             if check.status == "not checked":
                 found.setdefault(check.name, check.note)
     return [f"{name}: {note}" for name, note in found.items()]
+
+
+def inclining_advice(scenario: Scenario) -> list[str]:
+    reserve = gm_reserve(scenario, Ship(scenario))
+    if not reserve.slender or any(move.incline_deg for move in scenario.moves):
+        return []
+    return [
+        f"Incline her before the hoist, with a move `incline_deg`: GM has "
+        f"{max(reserve.margin_m, 0.0):.2f} m to spare with the ballast as it starts, and KG may "
+        f"well be {reserve.plausible_m:.2f} m higher than her file says."
+    ]
 
 
 def verdict(plans: Sequence[LiftPlan]) -> str:

@@ -113,7 +113,9 @@ def _crane_words(scenario: Scenario, stage: WorkStage) -> str:
     if not stage.move:
         return "Stands still"
     move = scenario.moves[stage.move - 1]
-    if stage.pause_s and move.hoist_m:
+    if move.incline_deg:
+        words.append(f"Stand while she is inclined {move.incline_deg:g}° each way by ballast")
+    elif stage.pause_s and move.hoist_m:
         words.append(f"{'Hoist' if move.hoist_m > 0 else 'Lower'} {abs(move.hoist_m):g} m")
     elif stage.pause_s:
         words.append(f"Wait {move.wait_s:g} s" if move.wait_s else "Lower to touch down")

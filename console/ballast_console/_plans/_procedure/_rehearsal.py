@@ -41,9 +41,11 @@ def rehearse(scenario: Scenario, stages: Sequence[WorkStage], first: First) -> R
     endless = Simulation(stall_s=1e9, max_time_s=1e9)
     # A hoist or a wait moves no weight, so the crew only let the ship settle in it.
     moves = tuple(
-        move.model_copy(update={"hoist_m": None, "wait_s": None} | _plain_contact(move))
+        move.model_copy(
+            update={"hoist_m": None, "wait_s": None, "incline_deg": None} | _plain_contact(move)
+        )
         for move in scenario.moves
-        if move.target or not (move.hoist_m or move.wait_s)
+        if move.target or not (move.hoist_m or move.wait_s or move.incline_deg)
     )
     keys = {**calm, "simulation": endless, "moves": moves, "tide": None}
     crew = _SimulatedCrew(scenario.model_copy(update=keys))

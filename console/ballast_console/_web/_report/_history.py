@@ -17,6 +17,7 @@ from ballast_core.wire import (
     AttitudeTelemetry,
     CranePermit,
     CraneTelemetry,
+    Measured,
     Operator,
     Plan,
     PumpsTelemetry,
@@ -148,6 +149,7 @@ class History:
         self.first_s = self.last_s = 0.0
         self.latest = Latest(scenario)
         self.unseen: dict[str, None] = {}
+        self.measured: Measured | None = None
         """What the controller said that it could not see."""
         self._progress = LiftProgress(scenario)
         self._thinned = Thinned(min(_MAX_SAMPLES, _MAX_TANK_VALUES // len(scenario.vessel.tanks)))
@@ -212,6 +214,7 @@ class History:
                 self._step_due = True
             elif isinstance(message, Status):
                 self.unseen |= dict.fromkeys(message.unseen)
+                self.measured = message.measured or self.measured
                 self.modes.note(time_s, {message.mode: message.mode})
                 self.alarms.note(time_s, {(a.code, a.target): a for a in message.alarms})
                 advised = message.advice.transfers if message.advice and message.advisory else ()

@@ -90,6 +90,11 @@ def _facts(findings: Findings) -> list[str]:
     if run.settings:
         planner = str(run.settings.get("planning", {}).get("planner", "unknown"))
         facts += [f"Planner {_PLANNERS.get(planner, planner)}", f"Seed {run.scenario.seed}"]
+    if (measured := history.measured) and measured.file_gmt_m is not None:
+        facts.append(
+            f"GM at the end: measured {measured.gmt_m:.2f} ± {measured.sigma_m:.2f} m, "
+            f"by the file {measured.file_gmt_m:.2f} m"
+        )
     return facts
 
 

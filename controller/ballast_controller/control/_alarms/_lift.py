@@ -80,6 +80,20 @@ LIFT_ALARMS: dict[str, Kind] = {
         "Bring the load in or land it, and check the loading computer.",
         "the margin returning",
     ),
+    "gm_low": Kind(
+        "warn",
+        "alarm",
+        "her measured GM is too low",
+        "Land the load, and check the loading and the slack tanks. The limits now use this GM.",
+        "a measurement that no longer shows it",
+    ),
+    "gm_high": Kind(
+        "warn",
+        "alarm",
+        "she is far stiffer in {target} than her file says, so something may hold her",
+        "Check moorings, fenders and the depth. Bring the crane back before anything is let go.",
+        "`acknowledge`",
+    ),
     "second_sender": Kind(
         "warn",
         "warning",

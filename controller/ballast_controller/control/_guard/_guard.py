@@ -1,6 +1,7 @@
 """What the guard lets through. Once it has found something, that is only the way back."""
 
 import math
+from collections import deque
 from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
@@ -25,6 +26,8 @@ Speeds = tuple[tuple[float, float], ...]
 _LUFF_IN, _LOWER = (1, 1), (2, 1)
 _EVERY_WAY = frozenset((axis, side) for axis in range(3) for side in range(2))
 _SAMPLE_S = 0.99
+# A load that is slewed this far in so many samples hangs, and a change in its weight is the cell's.
+_CARRIED_DEG, _CARRIED = 0.2, 5
 # No ship lies steeper, and no other reading is larger. A meter shows at most so many ratings.
 _STEEPEST_DEG, _LARGEST, _MOST_METERED = 60.0, 1e6, 3.0
 
@@ -40,6 +43,7 @@ class Guard:
         self._gauges: TanksTelemetry | None = None
         self._pumps: PumpsTelemetry | None = None
         self._poses: list[Pose] = []
+        self._slews_deg: deque[float] = deque(maxlen=_CARRIED)
         self._angles: list[tuple[float, ...]] = []
         """The readings since the last sample, after the one that was taken for it."""
         self._deck_t_m, self._sampled_s = np.zeros(2), -math.inf
@@ -172,7 +176,9 @@ class Guard:
         transfers = self._transfers(self._pumps)
         self._tanks.read(span_s, self._gauges, transfers, widest_deg)
         _, x_m, y_m, _ = self._boom.masses(pose)[0]
-        if self._constants.is_over_deck(x_m, y_m):
+        self._slews_deg.append(pose.slew_deg)
+        carried = abs(pose.slew_deg - self._slews_deg[0]) > _CARRIED_DEG
+        if carried or self._constants.is_over_deck(x_m, y_m):
             self._deck_t_m += (pose.hook_t - before.hook_t) * self._crane_turn_t_m(2, 0)
         crane_t_m = np.array((self._crane_t_m(pose) - self._deck_t_m, self._deck_t_m))
         hull, water_t_m = self._hull, self._tanks.moments_t_m

@@ -14,7 +14,7 @@ from ballast_core._model import Floats, clamp
 
 ANGLES = "heel", "trim"
 # The rows of a sample, in t·m: her angles by each inclinometer; the water by the pumps, by the
-# gauges, and the doubt in it; the crane; and what the hook has taken from or given to her deck.
+# gauges, and the doubt in it; the crane; and changes of hook load that may not turn her.
 _FIRST, _SECOND, _PUMPED, _GAUGED, _DOUBT, _CRANE, _DECK = range(7)
 # Three lags in a row. The quick view serves in calm water, and the slow one removes the waves.
 _LAGS_S, _QUICK, _SLOW = np.array([1.0, 3.5])[:, None, None], 0, 1
@@ -43,6 +43,9 @@ _PROOF = 0.2
 _SHIFTED, _AGAINST, _AGAINST_SHARE = 0.07, 0.04, 0.4
 # Her GM and the load cell may be so far out that the crane's part is wrong by this share.
 _CRANE_ERROR_SHARE = 0.45
+# A wrong GM shows in how far she leans, once her moments come to this many tolerances. It is
+# believed between these shares of the lean, which are for twice her GM and for half of it.
+_SHOWN, _LEAN_SHARES = 0.15, (-0.5, 1.0)
 
 
 class HullGuard:
@@ -57,6 +60,7 @@ class HullGuard:
         self.t_m_per_deg = constants.t_m_per_deg
         self._constants = constants
         self._lags: list[Floats] = []
+        self._start = np.zeros(0)
         self._history = np.zeros((_GUST, 3, 2, 2))
         """Her angle, what crane and pumps do not explain of it, and the crane's part."""
         self._marks: deque[tuple[Floats, Floats, Floats]] = deque(maxlen=_MARKS)
@@ -92,9 +96,12 @@ class HullGuard:
         below_deg = constants.least_deg - slow_deg.max(axis=0)
         beyond = np.maximum(above_deg, below_deg) / constants.tolerance_deg
         self.against = None
-        if self._begun and self._marks:
+        if self._marks:
             self._compare(views, tolerance, np.maximum(-beyond, 0.0))
-        if self._count % _APART == 0:
+        else:
+            self._start = views
+        # No mark is made at once, since the lags began at one reading, which may be a wave's crest.
+        if self._begun and self._count % _APART == 0:
             _, restless, travelled = np.ptp(self._history, axis=0)
             unseen = clamp(_GUST / self._count, 1.0, _UNSEEN_GUST)
             self._marks.append((views, restless * unseen, travelled))
@@ -140,6 +147,7 @@ class HullGuard:
         # What the crane did before the mark has shown how wrong its part can be.
         unproved = np.maximum(np.abs(crane) - travelled / tolerance, 0.0)
         error_share = np.minimum(restless * tolerance / (travelled + 1e-9), _CRANE_ERROR_SHARE)
+        against -= np.maximum(-way * self._tenderness(then, tolerance) * (crane + pumped), 0.0)
         against -= error_share * unproved + doubt + roll[1] * _ROLL_LEFT
         # Gusts are allowed for only while there is room: at her tolerance, any doubt stops them.
         against -= np.minimum(restless, room)
@@ -149,3 +157,10 @@ class HullGuard:
         wrong &= ages < min(_RECENT, self._count - self._resumed - _ROLL / 2)
         for k in np.flatnonzero(wrong[:, _SLOW].any(axis=0)):
             self.against = ANGLES[k]
+
+    def _tenderness(self, then: Floats, tolerance: Floats) -> Floats:
+        """The share by which she had leant further than her moments say, up to each mark."""
+        since = (then - self._start) / tolerance
+        asked = since[:, :, _PUMPED] + since[:, :, _CRANE]
+        share = (since[:, :, _FIRST] - asked) * asked / np.maximum(asked**2, _SHOWN**2)
+        return np.clip(share, *_LEAN_SHARES)

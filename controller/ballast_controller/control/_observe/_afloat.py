@@ -143,7 +143,9 @@ class ShipObserver:
             linear.shares_per_t,
             at_start=first and self._at_start(pose),
         )
-        if corrections_t is not None:
+        # Where no pump is seen, a correction is water that has only just been pumped.
+        pumps = self.machines.latest
+        if corrections_t is not None and not (pumps and pumps.unseen_pumps):
             self._shift(linear, corrections_t)
         if first:
             self._checked_s = -math.inf

@@ -97,6 +97,11 @@ class CraneWatch:
         return self._mean.doubt_t
 
     @property
+    def read_pose(self) -> Pose:
+        """As the sensors read it, less any jumps. The hook load is not averaged."""
+        return Pose(*(reading.value for reading in self._readings))
+
+    @property
     def load_in_doubt(self) -> bool:
         return self._loss.suspected
 

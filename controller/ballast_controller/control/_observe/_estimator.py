@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 
 from ballast_controller.control._alarms import Findings
+from ballast_controller.control._estimate import Ballast, Stiffness
 from ballast_controller.control._observe._afloat import ShipObserver
 from ballast_controller.control._observe._crane import CraneWatch
 from ballast_controller.control._state import Directions, Speeds, StateEstimate, Triple
@@ -25,6 +26,7 @@ class Estimator:
         self.crane = CraneWatch(scenario)
         self.ship = ShipObserver(scenario, ship, advisory=advisory)
         self.gauges, self.machines = self.ship.gauges, self.ship.machines
+        self.stiffness = Stiffness(scenario, ship)
         self._run, self._stage = run, (ship, scenario.target)
         self._unseen: tuple[str, ...] = ()
         self._unseen_s = -math.inf
@@ -58,6 +60,7 @@ class Estimator:
                 crane.read(message, now_s, permit if self._obeys(message) else None)
             elif type(message) is AttitudeTelemetry:
                 crane.feel(now_s, message.heel_deg, message.trim_deg)
+                self.stiffness.hear(message)
             elif type(message) is PumpsTelemetry:
                 ship.read_pumps(now_s, message, line_ups if self._obeys(message) else None)
         crane.report(now_s, findings)
@@ -75,7 +78,15 @@ class Estimator:
             crane.seaway = roll_deg > SEAWAY_DEG or pitch_deg > SEAWAY_DEG
             crane.inform(wanted, sum(self.machines.flows_t_s.values()), ship.per_hook_t)
             crane.weigh_by_hull(ship.attitude.residuals())
+            self._measure(now_s, findings)
         return estimate
+
+    def _measure(self, now_s: float, findings: Findings) -> None:
+        gauges, pumps = self.gauges, self.machines.latest
+        if pumps and self.stiffness.due(now_s):
+            ballast = Ballast(gauges.contents_t, *gauges.evidence(), self.machines.flows_t_s, pumps)
+            self.stiffness.observe(now_s, self._stage[0], self.crane.read_pose, ballast, findings)
+        self.stiffness.report(findings)
 
     def retarget(self, ship: Ship, target: Target) -> bool:
         """Take the deck loads and the corridor of the lift's stage. Whether the corridor is new."""
@@ -103,3 +114,4 @@ class Estimator:
         """The operator has looked, and vouches for the sensors and machines as they stand."""
         self.crane.acknowledge()
         self.ship.acknowledge()
+        self.stiffness.acknowledge()

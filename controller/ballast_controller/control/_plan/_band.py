@@ -5,7 +5,14 @@ from dataclasses import replace
 
 from ballast_controller.control._plan._route import Route
 from ballast_controller.control._state import CraneState, Effects, Intent, StateEstimate, Triple
-from ballast_controller.control._tuning import AIM, LIFT_OFF_SWING, MOST_SPREAD, SWING_MEASURED_S
+from ballast_controller.control._tuning import (
+    AIM,
+    BAND,
+    LEAST_CROSSING_S,
+    LIFT_OFF_SWING,
+    MOST_SPREAD,
+    SWING_MEASURED_S,
+)
 from ballast_core.vessel import Scenario
 
 
@@ -22,6 +29,8 @@ class WorkingBand:
         self._swing_deg_t = math.degrees(
             (tip_m - float(at.draught_m)) * LIFT_OFF_SWING / stiffness_t_m
         )
+        most_m3_h = max((pump.flow_m3_h for pump in scenario.vessel.pumps), default=0.0)
+        self._run_t = LEAST_CROSSING_S / 2 * most_m3_h * ship.density_t_m3 / 3600
         self._swing_due, self._hoisted_s = False, -math.inf
         self._scaled: tuple[Effects, Triple, Effects] | None = None
 
@@ -47,6 +56,9 @@ class WorkingBand:
             stage = self._route.stage
             load_t = max(estimate.pose.hook_t, stage.pose.hook_t)
             swing = load_t * self._swing_deg_t / stage.target.heel_tolerance_deg
+            # On a tender ship, a band so narrow would be crossed as soon as a pump had started.
+            per_t = [each[0] for each in estimate.effects.tanks.values()]
+            swing = min(swing, BAND - (max(per_t) - min(per_t)) * self._run_t)
         heel = max(min(max(heel, swing) + self._nearer, MOST_SPREAD), heel)
         trim = max(min(trim + self._nearer, MOST_SPREAD), trim)
         return replace(estimate, spreads=(heel, trim, draught))

@@ -39,7 +39,7 @@ from ballast_controller.control._tuning import (
     UPRIGHT,
 )
 from ballast_controller.planning import StepPlan
-from ballast_core._model import Floats
+from ballast_core._model import Floats, clamp
 from ballast_core.vessel import Pose, Scenario
 
 _NO_ORDERS = Orders({})
@@ -138,6 +138,7 @@ class Replanner:
                 self.drop()
                 self._step = self._route.at_rest(pose)
             wanted = "room to lift or land by ballast" if intent.winch_held else "room for any move"
+            wanted = wanted if intent.lean is None else "an inclining, to measure her GM"
             return wanted if righting else None
         if (
             step is not None
@@ -222,6 +223,10 @@ class Replanner:
         estimate, intent = now.estimate, now.intent
         if intent.winch_held:
             return Turn(estimate, intent.winch_held).beforehand()
+        if intent.lean is not None:
+            window = window_within(AIM, estimate)
+            lean = clamp(intent.lean, UPRIGHT - window.halves[0], window.halves[0] - UPRIGHT)
+            return window.with_edges(0, lean - UPRIGHT, lean + UPRIGHT)
         if step.directions == AT_REST:
             window = window_within(AIM, estimate)
             share = 0.0 if intent.upright else REST_AIM_SHARE

@@ -168,3 +168,17 @@ CHORD_S = 6.0
 AT_START = 1.0, 0.5, 0.1
 """A crane within this many degrees, metres and share of its largest load of the declared start
 has not begun the lift, so the tanks should still hold the declared ballast."""
+
+# Stiffness
+
+SURE_DEVIATIONS = 3.0
+"""An estimate is sure to within this many of its standard deviations."""
+GM_LOW_SHARES = 0.15, 0.33
+"""Of the file's GM. It is too low if it surely lacks the first share, and likely the second. The
+controller works as well with less missing, so long as no limit is passed."""
+GM_HIGH_SHARE = 0.5
+"""No error in KG, and no slack mooring, adds this much to the file's GM."""
+BACKFLOW_SHARE = 0.3
+"""The doubt in water that no pump drives, and what a stopped pump passes of its rated flow."""
+INCLINED_S = 30.0
+"""She stands this long at each heel of an inclining, until the filter's lags have caught up."""

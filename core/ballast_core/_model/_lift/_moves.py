@@ -58,6 +58,9 @@ class Move(Spec):
     radius_m: Positive | None = None
     hook_t: NonNegative | None = None
     wait_s: Positive | None = None
+    incline_deg: Positive | None = Field(
+        None, description="Heel her this far each way by ballast, so as to measure her GM"
+    )
     hoist_m: Number | None = Field(None, description="Winch a clear hook up, or if negative down")
     by: Literal["winch", "ballast"] = Field(
         "winch", description="ballast: the winch stands, and pumping passes the load over"
@@ -79,9 +82,14 @@ class Move(Spec):
     @model_validator(mode="after")
     def _check(self) -> Self:
         axes = [axis for axis in Pose._fields if getattr(self, axis) is not None]
-        alone = [key for key in ("wait_s", "hoist_m") if getattr(self, key) is not None]
+        alone = [
+            key for key in ("wait_s", "hoist_m", "incline_deg") if getattr(self, key) is not None
+        ]
         if not (axes or alone or self.target):
-            raise ValueError("a move needs hook_t, slew_deg, radius_m, hoist_m, wait_s or a target")
+            raise ValueError(
+                "a move needs hook_t, slew_deg, radius_m, hoist_m, wait_s or a target, "
+                "or else incline_deg"
+            )
         if alone and len(given := alone + axes) > 1:
             raise ValueError(f"{given[0]} is a move of its own, and cannot go with {given[1]}")
         if self.by == "ballast" and (axes != ["hook_t"] or self.support == "deck"):

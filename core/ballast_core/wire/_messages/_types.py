@@ -206,6 +206,16 @@ class Advice(Part):
         return _speeds(self)
 
 
+class Measured(Part):
+    """The ship's stiffness as the controller has measured it."""
+
+    gmt_m: float = Field(description="With free surfaces and the hook load, as she is now")
+    kg_error_m: float = Field(description="How far her KG is above the file's")
+    sigma_m: float = Field(description="One standard deviation of both; large until she has heeled")
+    file_gmt_m: float | None = Field(None, description="What her file gives for the same loading")
+    flows_m3_h: dict[Name, float] = Field({}, description="The true flow of each running pump")
+
+
 class Status(Message):
     """The controller's heartbeat, last in each tick. In lockstep it is the tick's answer."""
 
@@ -222,6 +232,7 @@ class Status(Message):
     step: int | None = Field(None, description="Steps of the declared lift that are done")
     steps: int | None = Field(None, description="All that it has")
     containing: bool = Field(False, description="The crane is stopped, and the pumps hold the heel")
+    measured: Measured | None = None
     by_ballast_asked: bool = Field(
         False, description="The operator has asked for the pumps to lift or land the load"
     )

@@ -53,11 +53,14 @@ function showReadings({ frame, margins, status }) {
   const { gm, nearest, swl_t, swl_share } = margins;
   const spare = nearest && `${percent(Math.abs(nearest.spare_share))} ${nearest.margin < 0 ? "beyond" : "spare"}`;
   const load = [known(swl_share) && `${percent(swl_share)} of SWL ${number(swl_t)} t`, status?.load];
+  // Until she has heeled, the measurement is little more than the file's own value.
+  const measured = status?.measured?.sigma_m < 0.2 * status?.measured?.file_gmt_m ? status.measured : null;
+  const gmNote = measured ? `measured ${number(measured.gmt_m, 2)} ± ${number(measured.sigma_m, 2)}` : `least ${unit(gm?.bound, 2, " m")}`;
   const readings = {
     Heel: [heel.size, heel.side, out("heel_deg", 0)],
     Trim: [trim.size, trim.side, out("trim_deg", 1)],
     Draught: [unit(frame.draught_m, 2, " m"), `${number(frame.band[2], 2)} ± ${number(frame.band[5], 2)}`, out("draught_m", 2)],
-    GM: [unit(gm?.value, 2, " m"), `least ${unit(gm?.bound, 2, " m")}`, gm?.margin < 0],
+    GM: [unit(gm?.value, 2, " m"), gmNote, gm?.margin < 0 || status?.alarms.some(({ code }) => code === "gm_low")],
     "Nearest limit": [spare ?? "–", nearest && capital(nearest.name), nearest?.margin < 0],
     Slew: [unit(frame.slew_counted_deg, 1, "°"), slewWords(frame.slew_counted_deg)],
     Radius: [unit(frame.radius_m, 1, " m"), ""],

@@ -97,6 +97,11 @@ class TankEstimator:
                 ahead_t[tank] = ahead_t.item(tank) + water_t / self._booked_s * self._ahead_s
         return self._ahead_t
 
+    def evidence(self) -> tuple[Floats, Floats, Floats]:
+        """For each tank: the water booked, its gauge's reading, and 1 while either may change."""
+        stirred: Floats = (self.book.stirred > _CAUGHT_UP / 2) * 1.0
+        return self.book.net_t, self._watch.reading_t, stirred
+
     def range_t(self, tank: int) -> tuple[float, float]:
         """What a tank is taken to hold when it is drawn from, and the most that it may hold."""
         estimate_t = self.contents_t.item(tank)
