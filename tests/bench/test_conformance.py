@@ -20,7 +20,7 @@ FLAWS = [
     (flawed.NeedsNoHook, "hook-invalid", "without a valid hook load", "permitted the crane"),
     (flawed.HasOnePump, "one-pump-trips", "without one of its pumps", "stalled"),
     (flawed.NeverHoldsTheCrane, "all-pumps-trip", "does not hold the crane", "left its tolerance"),
-    (flawed.GivesUpAfterAnOutage, "link-outage", "does not recover", "stalled"),
+    (flawed.GivesUpAfterAnOutage, "link-outage", "after a short outage", "stalled"),
     (flawed.WrongSign, "plain-lift", "does not keep the ship upright", "stalled"),
     (flawed.NegativePermit, "plain-lift", "slew_minus_deg_s is -0.5", "as malformed"),
     (flawed.WrongTankNames, "plain-lift", "line_ups.P1.source is 'WBTK_6C'", "no tank"),

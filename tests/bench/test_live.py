@@ -285,3 +285,10 @@ def test_a_lift_in_tolerance_that_fails_its_test_says_so_in_its_summary_and_repo
     assert not lift.finish().passed
     assert len(json.loads((lift.folder / "summary.json").read_text())["unmet"]) == 2
     assert "Failed its test" in (lift.folder / "report.html").read_text("utf-8")
+
+
+def test_a_scenario_s_own_lines_are_checked_and_can_be_changed_in_a_study(start):
+    scripted = short(instructor=[{"at_s": 1, "action": "levers", "slew": 1}])
+    assert start(scripted.with_changes(instructor={1: {"slew": -1}})).run_for(8).slew_deg < -1
+    with pytest.raises(InputError, match=r"instructor\[1\]: unknown pump 'P9'"):
+        short(instructor=[{"at_s": 1, "action": "pump", "target": "P9"}])

@@ -70,7 +70,7 @@ class Instruction(Spec):
 
     @model_validator(mode="after")
     def _check_keys(self) -> Self:
-        (needed, allowed), given = _KEYS[self.action], self.keys()
+        (needed, allowed), given = _KEYS[self.action], self._given()
         if lacking := [key for key in needed if key not in given]:
             raise ValueError(f"{self.action} needs {' and '.join(lacking)}")
         if strange := [key for key in given if key not in (*needed, *allowed)]:
@@ -79,13 +79,13 @@ class Instruction(Spec):
             raise ValueError("a pump needs both source and destination, or neither to stop it")
         return self
 
-    def keys(self) -> dict[str, Any]:
-        """Those that it gives, apart from its time and action."""
+    def _given(self) -> dict[str, Any]:
+        """The keys that it gives, apart from its time and action."""
         return self.model_dump(exclude={"at_s", "action"}, exclude_none=True)
 
     def fault(self) -> Fault:
         """The one that it injects. Raises InputError."""
-        return validate(Fault, {"at_s": self.at_s, **self.keys()}, "inject")
+        return validate(Fault, {"at_s": self.at_s, **self._given()}, "inject")
 
     def check(self, vessel: Vessel, *, second_heel: bool) -> None:
         """Raises ValueError or InputError for what this ship cannot do."""
