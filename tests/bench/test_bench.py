@@ -124,7 +124,9 @@ def test_the_schemas_take_every_shipped_file_and_refuse_a_misspelt_key(tmp_path)
         jsonschema.Draft202012Validator.check_schema(schema)
         validator = jsonschema.Draft202012Validator(schema)
         for path in (path for pattern in patterns for path in shipped_folder().glob(pattern)):
-            data = tomllib.loads(path.read_text("utf-8"))
+            # JSON has no dates, so a validator of TOML is given them as text.
+            keys = tomllib.loads(path.read_text("utf-8"))
+            data = json.loads(json.dumps(keys, default=lambda date: date.isoformat()))
             validator.validate(data)
             assert not validator.is_valid(data | {"nmae": "x"}) and not validator.is_valid(
                 {"format": 1}

@@ -289,6 +289,7 @@ def test_a_lift_in_tolerance_that_fails_its_test_says_so_in_its_summary_and_repo
 
 def test_a_scenario_s_own_lines_are_checked_and_can_be_changed_in_a_study(start):
     scripted = short(instructor=[{"at_s": 1, "action": "levers", "slew": 1}])
-    assert start(scripted.with_changes(instructor={1: {"slew": -1}})).run_for(8).slew_deg < -1
+    ship = start(scripted.with_changes(instructor={1: {"slew": -1}})).run_for(20)
+    assert ship.slew_deg < -1 and ship.hook_t < 1
     with pytest.raises(InputError, match=r"instructor\[1\]: unknown pump 'P9'"):
         short(instructor=[{"at_s": 1, "action": "pump", "target": "P9"}])

@@ -98,7 +98,7 @@ def _stability(expect: Expect, result: RunResult) -> Iterator[Finding]:
     if expect.stable is True or (expect.stable is None and expect.in_tolerance is True):
         yield from _none_of(subject, "no failed check", list(instabilities(result)))
     elif expect.stable is False:
-        passes = "No stability or strength check failed, and one was expected to."
+        passes = "No stability or strength check failed, and one was expected to fail."
         found = "none failed" if result.stable else "one failed"
         yield Finding(subject, "a check fails", found, passes if result.stable else None)
 
