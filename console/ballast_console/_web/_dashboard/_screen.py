@@ -41,7 +41,7 @@ _STREAMS: dict[str, type[Message]] = {
 }
 _STATUS_KEYS = {
     *("mode", "advisory", "waiting_for", "load", "containing", "unseen", "advice"),
-    *("step", "steps"),
+    *("step", "steps", "measured"),
 }
 _CLEARED_ALARMS = 5
 _SEVERITY = ("trip", "hold", "stop_crane", "warn")

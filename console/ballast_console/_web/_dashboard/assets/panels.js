@@ -46,7 +46,7 @@ function slewWords(slew) {
   return `${Math.abs(off)}° to ${off > 0 ? "port" : "starboard"} of astern`;
 }
 
-function showReadings({ frame, margins, status }) {
+function showReadings({ frame, margins, status, alerts }) {
   const unit = (value, digits, suffix) => (known(value) ? number(value, digits) + suffix : "–");
   const out = (key, index) => known(frame[key]) && Math.abs(frame[key] - frame.band[index]) > frame.band[index + 3];
   const [heel, trim] = [heelWords(frame.heel_deg), trimWords(frame.trim_deg)];
@@ -60,7 +60,7 @@ function showReadings({ frame, margins, status }) {
     Heel: [heel.size, heel.side, out("heel_deg", 0)],
     Trim: [trim.size, trim.side, out("trim_deg", 1)],
     Draught: [unit(frame.draught_m, 2, " m"), `${number(frame.band[2], 2)} ± ${number(frame.band[5], 2)}`, out("draught_m", 2)],
-    GM: [unit(gm?.value, 2, " m"), gmNote, gm?.margin < 0 || status?.alarms.some(({ code }) => code === "gm_low")],
+    GM: [unit(gm?.value, 2, " m"), gmNote, gm?.margin < 0 || alerts.some(({ code, state }) => code === "gm_low" && state !== "rectified")],
     "Nearest limit": [spare ?? "–", nearest && capital(nearest.name), nearest?.margin < 0],
     Slew: [unit(frame.slew_counted_deg, 1, "°"), slewWords(frame.slew_counted_deg)],
     Radius: [unit(frame.radius_m, 1, " m"), ""],
