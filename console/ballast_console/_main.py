@@ -17,7 +17,7 @@ _GROUPS = {
     "loop": ("run", "simulator", "controller", "broker", "operator", "dashboard"),
     "vessels": ("init", "check", "gz"),
     "plans": ("plan", "compare", "capacity"),
-    "recordings": ("replay", "report"),
+    "recordings": ("replay", "report", "calibrate"),
     "bench": ("test", "live", "instructor", "campaign", "schema"),
     "field": ("bridge", "plc", "fmu"),
 }

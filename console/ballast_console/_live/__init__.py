@@ -5,7 +5,7 @@ from ballast_console._live._lift import LiveLift
 from ballast_console._live._over_broker import Brokers, OverBroker
 from ballast_console._live._programs import Programs
 from ballast_console._live._repeat import repeat, save_recorded
-from ballast_console._live._saving import SAVED_MARK
+from ballast_console._live._saving import SAVED_MARK, extends_reference
 from ballast_console._live._target import Connection, InProcess, Target
 from ballast_console._live._view import ShipView
 
@@ -20,6 +20,7 @@ __all__ = [
     "Programs",
     "ShipView",
     "Target",
+    "extends_reference",
     "repeat",
     "save_recorded",
 ]

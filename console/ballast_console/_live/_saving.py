@@ -33,7 +33,7 @@ def scenario_text(
     keys: dict[str, Any] = {
         "format": 1,
         "name": f"{scenario.name[:180]}, worked by hand",
-        "extends": _reference(source.resolve(), folder),
+        "extends": extends_reference(source.resolve(), folder),
         "seed": scenario.seed,
     }
     lines = [SAVED_MARK, tomli_w.dumps(keys)]
@@ -57,7 +57,8 @@ def _row(keys: dict[str, Any]) -> str:
     return tomli_w.dumps(keys) + "".join(f"weather.{line}" for line in weather)
 
 
-def _reference(source: Path, folder: Path | None) -> str:
+def extends_reference(source: Path, folder: Path | None) -> str:
+    """How a scenario in `folder` names `source`."""
     shipped = source.is_relative_to(shipped_folder() / "scenarios")
     if shipped and find_scenario(source.stem, folder or Path()).resolve() == source:
         return source.stem

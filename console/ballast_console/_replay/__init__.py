@@ -1,6 +1,8 @@
 """What can be done with recordings or a ship's log: compare, shadow, simulate, play and export."""
 
 from ballast_console._replay._again import repeat_plant, save_as_scenario
+from ballast_console._replay._calibrate import calibrate
+from ballast_console._replay._calibrated import show_calibration, write_calibration
 from ballast_console._replay._modes import Changes, Exports, check, export, lay_over, play, simulate
 from ballast_console._replay._shadow import shadow
 from ballast_console._replay._source import Source
@@ -9,6 +11,7 @@ __all__ = [
     "Changes",
     "Exports",
     "Source",
+    "calibrate",
     "check",
     "export",
     "lay_over",
@@ -16,5 +19,7 @@ __all__ = [
     "repeat_plant",
     "save_as_scenario",
     "shadow",
+    "show_calibration",
     "simulate",
+    "write_calibration",
 ]

@@ -1,6 +1,7 @@
 """What the controller would have said: it hears a ship's telemetry, and only advises."""
 
 import time
+from collections.abc import Callable
 from itertools import groupby
 from pathlib import Path
 
@@ -36,7 +37,7 @@ def shadow(
     folder = None
     within = (each for each in run.each_tick() if each[2] >= run.from_s - 1e-6)
     for part, ticks in groupby(within, key=lambda each: each[0]):
-        scenario, planning, notes = _setting(part, source.log, changes)
+        scenario, planning, notes = setting(part, source.log, changes.scenario)
         settings = ControllerSettings(planning=changes.planner(planning), advisory=True)
         controller, folder = Controller(scenario, settings, _RUN), folder or claim_folder(out)
         origin = run.log or LogOrigin(files=[each.path.name for each in run.parts])
@@ -47,7 +48,7 @@ def shadow(
         ) as recorder:
             paths.append(recorder.path)
             for _, tick, time_s in ticks:
-                inbox = [_overheard(each) for each in tick.inbox if isinstance(each, TELEMETRY)]
+                inbox = [overheard(each) for each in tick.inbox if isinstance(each, TELEMETRY)]
                 if notice := recorder.tick(tick.time_s, inbox, controller.step(tick.time_s, inbox)):
                     raise InputError(notice.detail)
                 if time.monotonic() - told > _PROGRESS_S:
@@ -65,18 +66,18 @@ def shadow(
     return passed
 
 
-def _overheard(message: Input) -> Input:
+def overheard(message: Input) -> Input:
     """Whoever was in command then is no rival of one who only listens."""
     if isinstance(message, CraneTelemetry | PumpsTelemetry) and message.controller_run:
         return message.model_copy(update={"controller_run": None})
     return message
 
 
-def _setting(
-    part: Recorded, log: ShipLog | None, changes: Changes
+def setting(
+    part: Recorded, log: ShipLog | None, scenario_of: Callable[[Recorded], Scenario]
 ) -> tuple[Scenario, PlannerSettings, list[str]]:
     if not (log and isinstance(part, LogRecording)):
-        return changes.scenario(part), recorded_settings(part).planning, []
+        return scenario_of(part), recorded_settings(part).planning, []
     scenario, readings = part.scenario, log.crane(part.from_s, part.to_s)
     try:
         track = to_track(readings, scenario.vessel.crane, scenario.start.slew_deg)

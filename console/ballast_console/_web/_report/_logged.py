@@ -11,7 +11,7 @@ from ballast_console._clients import Latest, LiftProgress, RecordedRun
 from ballast_console._web._pages import clock, gauge_noise_t
 from ballast_console._web._report._checks import Condition
 from ballast_console._web._report._history import ATTITUDE, Sample, with_progress
-from ballast_core._model import Floats
+from ballast_core._model import Floats, PlantErrors
 from ballast_core.vessel import Pose, Ship
 from ballast_core.wire import AttitudeTelemetry, CraneTelemetry, Status, TanksTelemetry
 
@@ -23,6 +23,8 @@ _CHANGES, _MOST_CONDITIONS = (2.0, 0.5, 0.02, 0.03), 1000
 # Less than this of modelled heel is lost in the gauges' errors, and shows nothing of a sign.
 _TELLING_DEG, _OPPOSED_CORRELATION = 0.05, -0.7
 _AXES = len(Pose._fields)
+# So many moments of a log are enough to fit a model to it.
+_COMPARED = 300
 
 
 class Change(NamedTuple):
@@ -100,21 +102,39 @@ class LoggedLift:
 
     def add_model(self, samples: Sequence[Sample]) -> list[AgainstModel | None]:
         """Gives each sample the model's heel and trim. Returns how those two compare."""
-        inner_m, outer_m = self._scenario.vessel.crane.reach_m
+        ship = Ship(self._scenario, errors=self._scenario.plant)
         for sample in samples:
             place = min(int(np.searchsorted(self.times_s, sample["time_s"])), len(self.times_s) - 1)
             sample["model"] = [None, None]
             sample["demand"] = [None if v != v else v for v in self.speeds[place].tolist()]
             if self._known[place] and sample["slew_deg"] is not None:
-                slew_deg, radius_m, hook_t = self.poses[place].tolist()
-                pose = Pose(slew_deg, min(max(radius_m, inner_m), outer_m), max(hook_t, 0.0))
-                held_t = np.where(self.tanks_t[place] > self._noise_t, self.tanks_t[place], 0.0)
-                afloat = self._ship.during(int(self._moves[place])).floating(held_t, pose)
-                sample["model"] = [float(v) if np.isfinite(v) else None for v in afloat[:2]]
+                model = self._model_deg(ship, place, self._scenario.plant)
+                sample["model"] = [v if math.isfinite(v) else None for v in model]
         return [
             _against([(each[key], each["model"][axis]) for each in samples])
             for axis, key in enumerate(ATTITUDE[:2])
         ]
+
+    def off_model_deg(self, errors: PlantErrors) -> Floats:
+        """Rows of the logged mean heel and trim, less those of a ship with these `errors`."""
+        places = np.flatnonzero(self._known & np.isfinite(self.means[:, :2].sum(axis=1)))
+        places = places[:: max(len(places) // _COMPARED, 1)]
+        ship = Ship(self._scenario, errors=errors)
+        model_deg = np.reshape(
+            [self._model_deg(ship, place, errors) for place in places.tolist()], (-1, 2)
+        )
+        off_deg: Floats = self.means[places, :2] - model_deg
+        return np.compress(np.isfinite(off_deg.sum(axis=1)), off_deg, axis=0)
+
+    def _model_deg(self, ship: Ship, place: int, errors: PlantErrors) -> list[float]:
+        inner_m, outer_m = self._scenario.vessel.crane.reach_m
+        slew_deg, radius_m, hook_t = self.poses[place].tolist()
+        pose = Pose(slew_deg, min(max(radius_m, inner_m), outer_m), max(hook_t, 0.0))
+        # Gauges that lag show this moment's water later.
+        later = min(place + round(errors.habits.gauge_lag_s), len(self.times_s) - 1)
+        read_t = self.tanks_t[later if self._known[later] else place]
+        held_t = np.where(read_t > self._noise_t, read_t, 0.0)
+        return [float(v) for v in ship.during(int(self._moves[place])).floating(held_t, pose)[:2]]
 
     def conditions(self) -> list[Condition]:
         """The first and last loading, and each at which it has changed, turns or comes to rest."""

@@ -41,6 +41,8 @@ _STEP_S = 4
 _PRIORS = {_KG_ERROR: 0.3, _CELL: 0.03, _TRIM_STIFFNESS: 0.02, _GAUGE_SCALE: 0.015}
 # Lags in seconds, each as its mean and deviation: of the inclinometer, and of the gauges.
 _ANGLE_LAG_S, _GAUGE_LAG_S = (1.0, 1.2), (10.0, 8.0)
+# The readings have shown a state once its deviation is this share of what it was.
+_SHOWN = 0.7
 # A pump's flow is known this well with a meter, and without one.
 _METERED, _UNMETERED = 0.02, 0.1
 # In tolerances of heel: the deviation of gusts, and of the mean wind's rate in a second.
@@ -124,6 +126,16 @@ class StiffnessFilter:
         """Each pump's true flow over its booked flow."""
         gains: Floats = 1 + self._weights().dot(self._state[:, _PUMPS:])
         return gains
+
+    @property
+    def instruments(self) -> tuple[float | None, ...]:
+        """The load cell's factor, and the lags of gauges and inclinometer, once they show."""
+        states, weights = [_CELL, _GAUGE_LAG, _ANGLE_LAG], self._weights()
+        values = weights.dot(self._state[:, states]) + np.array((1.0, 0.0, 0.0))
+        deviations = np.sqrt(weights.dot(self._covariance[:, states, states]))
+        shown = deviations < _SHOWN * np.array((_PRIORS[_CELL], _GAUGE_LAG_S[1], _ANGLE_LAG_S[1]))
+        pairs = zip(values.round(3).tolist(), shown, strict=True)
+        return tuple(value if known else None for value, known in pairs)
 
     def kg_error_m(self, deviations: float = 0.0) -> float:
         """How far KG is above the file's: the estimate, plus that many standard deviations."""

@@ -24,6 +24,8 @@ from ballast_core.wire import AttitudeTelemetry, Measured, PumpsTelemetry
 
 # While one of these stands, the readings say nothing about her stiffness.
 _BLINDING = ("sensor_", "gauge_", "tank_leak", "link_lost", "hook_load_lost", "heel_disagrees")
+# A shorter run is lost in the gauges' errors.
+_LEAST_RUN_S = 60
 
 
 class Ballast(NamedTuple):
@@ -35,6 +37,7 @@ class Ballast(NamedTuple):
     stirred: Floats
     """Whether each tank is being pumped, or its gauge may still be catching up."""
     flows_t_s: Mapping[str, float]
+    due_t_s: Mapping[str, float]
     pumps: PumpsTelemetry
 
 
@@ -63,6 +66,8 @@ class Stiffness:
         self._first_sums: list[float] = []
         self._flotation_m = 0.0
         self._found: Findings = {}
+        self._runs = np.zeros((len(self._flows_t_s), 3))
+        """For each pump at full speed: the water booked, the water by its file, and the seconds."""
 
     def hear(self, message: AttitudeTelemetry) -> None:
         """The second inclinometer is preferred, since it is the one that does not drift."""
@@ -88,6 +93,9 @@ class Stiffness:
             self._filter.restart()
         else:
             self._filter.add(sample)
+            for run, pump in zip(self._runs, self._vessel.pumps, strict=True):
+                if pump.name in ballast.due_t_s:
+                    run += ballast.flows_t_s.get(pump.name, 0.0), ballast.due_t_s[pump.name], 1.0
         self._conclude(self._filter, sample.gm_m, ballast)
 
     def report(self, findings: Findings) -> None:
@@ -159,7 +167,15 @@ class Stiffness:
             estimate.kg_error_m(deviations)
             for deviations in (-SURE_DEVIATIONS, -1.0, 0.0, SURE_DEVIATIONS)
         )
-        gains = zip(self._vessel.pumps, estimate.pump_gains.tolist(), strict=True)
+        gains = list(zip(self._vessel.pumps, estimate.pump_gains.tolist(), strict=True))
+        factors = {
+            pump.name: round(gain * booked_t / due_t, 3)
+            for (pump, gain), (booked_t, due_t, run_s) in zip(
+                gains, self._runs.tolist(), strict=True
+            )
+            if run_s >= _LEAST_RUN_S
+        }
+        hook_factor, gauge_lag_s, attitude_lag_s = estimate.instruments
         flows_m3_h = {
             pump.name: round(gain * ballast.flows_t_s[pump.name] / self._t_s_per_m3_h, 1)
             for pump, gain in gains
@@ -171,6 +187,10 @@ class Stiffness:
             sigma_m=round(error_m - likely_m, 3),
             file_gmt_m=round(gm_m, 3),
             flows_m3_h=flows_m3_h,
+            pump_factors=factors,
+            hook_factor=hook_factor,
+            gauge_lag_s=gauge_lag_s,
+            attitude_lag_s=attitude_lag_s,
         )
         self._found = {}
         words = f"{gm_m - error_m:.2f} m, against {gm_m:.2f} m by the file"

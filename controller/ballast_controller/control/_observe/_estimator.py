@@ -84,7 +84,8 @@ class Estimator:
     def _measure(self, now_s: float, findings: Findings) -> None:
         gauges, pumps = self.gauges, self.machines.latest
         if pumps and self.stiffness.due(now_s):
-            ballast = Ballast(gauges.contents_t, *gauges.evidence(), self.machines.flows_t_s, pumps)
+            flows_t_s = self.machines.flows_t_s, self.machines.due_t_s
+            ballast = Ballast(gauges.contents_t, *gauges.evidence(), *flows_t_s, pumps)
             self.stiffness.observe(now_s, self._stage[0], self.crane.read_pose, ballast, findings)
         self.stiffness.report(findings)
 

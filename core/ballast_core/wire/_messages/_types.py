@@ -214,6 +214,12 @@ class Measured(Part):
     sigma_m: float = Field(description="One standard deviation of both; large until she has heeled")
     file_gmt_m: float | None = Field(None, description="What her file gives for the same loading")
     flows_m3_h: dict[Name, float] = Field({}, description="The true flow of each running pump")
+    pump_factors: dict[Name, float] = Field(
+        {}, description="Each pump's true flow over its file's, once it has run for a minute"
+    )
+    hook_factor: float | None = Field(None, description="The true load over its reading")
+    gauge_lag_s: float | None = Field(None, description="Of the tank gauges, once it has shown")
+    attitude_lag_s: float | None = Field(None, description="Of heel and trim, behind the crane")
 
 
 class Status(Message):

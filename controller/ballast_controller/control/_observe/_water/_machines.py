@@ -30,6 +30,8 @@ class Machines:
     def __init__(self, ship: Ship, gauges: TankEstimator) -> None:
         self.latest: PumpsTelemetry | None = None
         self.flows_t_s: dict[str, float] = {}
+        self.due_t_s: dict[str, float] = {}
+        """By the file, for each pump that has run up."""
         """Each pump that moves water now."""
         self.pumps_out: frozenset[str] = frozenset()
         self.valves_out: frozenset[str] = frozenset()
@@ -97,7 +99,7 @@ class Machines:
         levels_m: Mapping[str, float],
         span_s: float,
     ) -> None:
-        self.flows_t_s = {}
+        self.flows_t_s, self.due_t_s = {}, {}
         self._gauges.begin_booking(span_s)
         states, unseen_pumps = message.pumps, message.unseen_pumps
         for watch in self._pumps:
@@ -146,6 +148,8 @@ class Machines:
         elif due_t_s is not None and watch.metered_t_s is not None:
             self.flows_t_s[watch.name] = watch.metered_t_s
             share = watch.metered_t_s / due_t_s if due_t_s else 0.0
+        if due_t_s and watch.ramp == 1.0:
+            self.due_t_s[watch.name] = due_t_s
         if state is None or state.tripped:
             watch.fault = "pump_trip"
             return
