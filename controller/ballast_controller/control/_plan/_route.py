@@ -5,7 +5,7 @@ from itertools import chain, pairwise
 from typing import NamedTuple
 
 from ballast_controller.control._state import AT_REST, Directions, Load, Triple
-from ballast_controller.control._tuning import AS_DECLARED_SHARE, UNDECLARED_STEPS
+from ballast_controller.control._tuning import AS_DECLARED_SHARE, CELL_ERROR_SHARE, UNDECLARED_STEPS
 from ballast_core._model import Move, Target, sign
 from ballast_core.vessel import Pose, Scenario, Ship
 
@@ -193,7 +193,11 @@ class Route:
         """The move to be made next, and its directions; move 0 if there is none."""
         if self.on_route and not self.ballasting:
             for number in range(self.move, len(self._ways)):
-                if (ways := self._left(number, pose, load, self._noise_bands)) != AT_REST:
+                slew_deg, radius_m, within_t = self._noise_bands
+                if load == "passing over" and self._hands_over(number):
+                    within_t += CELL_ERROR_SHARE * self._waypoints[number].hook_t
+                ways = self._left(number, pose, load, (slew_deg, radius_m, within_t))
+                if ways != AT_REST:
                     return number, ways
         return 0, AT_REST
 
@@ -202,8 +206,11 @@ class Route:
 
     def leads_to_ballast(self, number: int) -> bool:
         """Whether the pumps are to pass over that move's load, or the rest of it."""
+        return self.by_ballast(number) or self._hands_over(number)
+
+    def _hands_over(self, number: int) -> bool:
         goes_on = self._ways[number + 1 : number + 2] == [self._ways[number]]
-        return self.by_ballast(number) or (goes_on and self.by_ballast(number + 1))
+        return goes_on and self.by_ballast(number + 1)
 
     def load_passed_share(self, number: int, pose: Pose) -> float:
         """How much of that move's hoist or set-down is done."""

@@ -74,6 +74,8 @@ LIGHT_HOOK_SHARE = 0.03
 """Of the crane's largest load. With less on the hook, the load rests on its support."""
 AS_DECLARED_SHARE = 0.15
 """A load may weigh this much more or less than declared, and still be the declared one."""
+CELL_ERROR_SHARE = 0.06
+"""A driver who hands a load over to the pumps may stop this far from the declared reading."""
 UNWEIGHED_SHARES = 0.5, 0.15
 """Of the lift's load, and of the crane's largest. Gusts and gauges cannot feign the greater."""
 UNWEIGHED_CLEARS_SHARE = 0.5
