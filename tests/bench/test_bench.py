@@ -23,13 +23,20 @@ from brokers import embedded_broker
 from support import craneballast, scenario_with
 
 CASES = find_cases([], None)
+HARM = shipped_folder() / "scenarios" / "harm"
 EXAMPLE = Path(__file__).parents[2] / "examples" / "controller.py"
 EXAMPLE_COMMAND = f'"{sys.executable}" "{EXAMPLE}" {{host}} {{port}}'
 
 
 def test_each_kind_of_fault_has_a_scenario():
-    kinds = {fault.kind for case in CASES for fault in case.scenario.faults}
+    cases = [*CASES, *find_cases([str(HARM)], None)]
+    kinds = {fault.kind for case in cases for fault in case.scenario.faults}
     assert kinds == set(get_args(FaultKind))
+
+
+def test_the_shipped_scenarios_of_wrong_wiring_and_a_restart_pass(tmp_path):
+    done = craneballast("test", HARM, cwd=tmp_path)
+    assert done.returncode == 0, done.stdout
 
 
 def test_every_shipped_scenario_passes(tmp_path):

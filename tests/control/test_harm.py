@@ -3,6 +3,7 @@
 import pytest
 
 from ballast_console import run_lift
+from ballast_console._campaign._draw import draw, with_keys
 from ballast_controller.control import ControllerSettings
 from ballast_controller.planning import Planner
 from ballast_core.vessel import Scenario
@@ -190,3 +191,9 @@ def test_a_hook_load_that_is_not_finite_holds_the_lift():
 def test_a_crane_that_stands_and_then_slews_its_empty_hook_raises_no_alarm():
     result = run_lift(barge(moves=[{"wait_s": 30}, {"slew_deg": -20}]), ControllerSettings())
     assert (result.passed, result.alarms) == (True, [])
+
+
+def test_a_landing_by_ballast_begins_though_the_cell_reads_above_the_declared_hand_over():
+    base = scenario_with("lift-by-ballast")
+    rig = Rig(with_keys(base, draw(base, 2042, 5))).until(620)
+    assert rig.plant.state().hook_t < 22 and rig.alarms == []
