@@ -143,7 +143,7 @@ class LogFile:
                 return
         for sheet in open_sheets(self.path, self._stated, _MOST_ROWS):
             if sheet.name is not None or not (sheet.delimiter or "").strip(" "):
-                yield Split(sheet.name, sheet.delimiter, sheet.rows)
+                yield Split(sheet.name, sheet.delimiter, sheet.rows, sheet.concealed)
 
     def _rows(self, delimiter: str) -> Rows:
         for block in self.blocks(size=_HEAD_BYTES):

@@ -16,7 +16,6 @@ from ballast_controller.control._state import (
 )
 from ballast_controller.control._tuning import (
     AIM,
-    ALL_BORNE_SHARE,
     AS_DECLARED_SHARE,
     DEADLOCK_S,
     LEAST_TURN,
@@ -161,23 +160,19 @@ class IntentReader:
         self.load = "hanging" if passing and clear else crane.load
 
     def _seems_clear(self, now_s: float, estimate: StateEstimate, crane: CraneState) -> bool:
-        """The load has all come on, and comes no further, though the winch seems to be worked.
-
-        A lever would show that, but a tender ship's permit may be too small to prove it.
-        """
-        route, wired = self._route, crane.wired[_HOOK]
-        if crane.last_ways[_HOOK] <= 0 or self.intent.by_ballast:
+        """With no lever to show the winch: the load has all come on, and comes no further."""
+        route = self._route
+        if crane.wired[_HOOK] or crane.last_ways[_HOOK] <= 0 or self.intent.by_ballast:
             return False
-        if wired and not (route.on_route and crane.levers[_HOOK] > 0):
-            return False
-        least_share = ALL_BORNE_SHARE if wired else 1 - AS_DECLARED_SHARE
-        if route.on_route and route.load_passed_share(route.move, estimate.pose) < least_share:
+        if (
+            route.on_route
+            and route.load_passed_share(route.move, estimate.pose) < 1 - AS_DECLARED_SHARE
+        ):
             return False
         if self.load == "hanging" and crane.moved_s[_HOOK] == self._clear_since_s:
             return True
         self._clear_since_s = crane.moved_s[_HOOK]
-        since_s = self._clear_since_s if wired else max(self._free_s, self._clear_since_s)
-        return now_s - since_s > DEADLOCK_S + crane.hook_lag_s
+        return now_s - max(self._free_s, self._clear_since_s) > DEADLOCK_S + crane.hook_lag_s
 
     def _still_passing(self, now_s: float, estimate: StateEstimate, crane: CraneState) -> bool:
         unfinished = self._route.expected(estimate.pose, self.load)[0] == self._route.move

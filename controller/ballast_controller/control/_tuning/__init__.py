@@ -37,7 +37,6 @@ from ballast_controller.control._tuning._ballasting import (
     WORTH_ANY_START_S,
 )
 from ballast_controller.control._tuning._crane import (
-    ALL_BORNE_SHARE,
     AMPLE_MARGIN_SHARE,
     AMPLE_VALID_S,
     AS_DECLARED_SHARE,
@@ -197,7 +196,6 @@ __all__ = [
     "AIM",
     "ALARM_CLEARS_SHARE",
     "ALARM_SHARE",
-    "ALL_BORNE_SHARE",
     "AMPLE_MARGIN_SHARE",
     "AMPLE_VALID_S",
     "AS_DECLARED_SHARE",

@@ -95,8 +95,6 @@ LIFT_OFF_SWING = 1.5 * math.radians(1.0)
 """A load may lift off 1° out of plumb, and the hull's answer overshoots by half."""
 LEAST_CROSSING_S = 40.0
 """Room for a swing that may never come leaves a band that takes a pump this long to cross."""
-ALL_BORNE_SHARE = 0.98
-"""Of the declared load. The rest is within a load cell's error."""
 SWING_MEASURED_S = 50.0
 """After lift-off, two of the slowest swings show how far the load really rolls the ship."""
 
