@@ -17,7 +17,7 @@ from ballast_core.wire import PumpsTelemetry, TanksTelemetry
 _SPAN_S = 40
 _LAGS_S = np.arange(0.0, 45.0)
 # Pumps that always run together on the same tanks share alike: this weight pulls them level.
-_ALIKE = 0.03
+_ALIKE = 0.15
 
 
 class Flows(NamedTuple):
@@ -31,6 +31,7 @@ class FlowFit:
         self._tanks, self._t_per_m3 = ship.tanks, ship.density_t_m3
         self._gauges_t, self._runs = array("d"), array("d")
         """A row a second. For each pump: its flow as metered or rated, and its two tanks."""
+        self._unmetered: set[str] = set()
 
     def add(self, tanks: TanksTelemetry, pumps: PumpsTelemetry) -> None:
         """Once a second."""
@@ -44,6 +45,7 @@ class FlowFit:
             flow_m3_h = state.flow_m3_h
             if flow_m3_h is None:
                 flow_m3_h = pump.flow_m3_h * (state.speed or 1.0)
+                self._unmetered.add(pump.name)
             ends = (
                 self._tanks.index.get(str(end), -1) for end in (state.source, state.destination)
             )
@@ -75,6 +77,10 @@ class FlowFit:
             factors = np.linalg.lstsq(lagged_t, wanted_t)[0]
             fits.append((np.linalg.norm(lagged_t @ factors - wanted_t), lag_s, factors.tolist()))
         _, lag_s, best = min(fits)
+        # A meter is better than a gauge.
+        best = [
+            x if p.name in self._unmetered else 1.0 for p, x in zip(self._pumps, best, strict=True)
+        ]
         flows_m3_h = {
             pump.name: round(factor * float(np.median(flows[flows > 0])), 1)
             for pump, factor, flows in zip(self._pumps, best, runs[:, :, 0].T, strict=True)

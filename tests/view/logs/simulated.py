@@ -30,6 +30,7 @@ def row(crane, attitude, tanks, pumps):
     levers = ["slew_demand_deg_s", "luff_demand_m_s", "hook_demand_t_s"] * crane.levers_known
     cells = crane.model_dump(include={"slew_deg", "radius_m", "hook_t", *levers})
     cells |= attitude.model_dump(include={"heel_deg", "trim_deg"})
+    cells |= attitude.model_dump(include={"second_heel_deg"}, exclude_none=True)
     cells |= {f"{name}_t": held_t for name, held_t in tanks.tanks_t.items()}
     for name, state in pumps.pumps.items():
         cells[f"{name}_running"] = int(state.running)

@@ -63,6 +63,7 @@ class Stiffness:
         self._water_t_m = np.zeros((2 + len(self._flows_t_s), 2))
         """Booked, gauged, and booked for each pump."""
         self._water_t = np.zeros((2, len(tanks.names)))
+        self._told_t = np.zeros(len(tanks.names))
         self._first_sums: list[float] = []
         self._flotation_m = 0.0
         self._found: Findings = {}
@@ -86,6 +87,7 @@ class Stiffness:
         """Call when it is `due`. `pose` has the hook load as it is read, with no lag of ours."""
         angles_deg = np.array([statistics.median(each) for each in zip(*self._angles, strict=True)])
         span_s, self._sampled_s, self._angles = now_s - self._sampled_s, now_s, []
+        ballast = self._with_unbooked(ship, ballast, min(span_s, 2.0))
         if self._filter is None:
             self._filter = self._begin(ship, pose, ballast, angles_deg)
         sample = self._sample(ship, pose, ballast, angles_deg, min(span_s, 2.0))
@@ -105,6 +107,27 @@ class Stiffness:
         """She has been freed, or never was held, so what was measured is void."""
         if ("gm_high", "heel") in self._found:
             self._filter, self._found = None, {}
+
+    def _with_unbooked(self, ship: Ship, ballast: Ballast, span_s: float) -> Ballast:
+        """Where valves or pumps are not seen, the book lacks water that she has surely felt."""
+        pumps, index = ballast.pumps, ship.tanks.index
+        if pumps.unseen_pumps:
+            return ballast._replace(booked_t=ballast.contents_t, stirred=np.ones(len(index)))
+        flows_t_s, due_t_s = dict(ballast.flows_t_s), dict(ballast.due_t_s)
+        for pump, rated_t_s in zip(self._vessel.pumps, self._flows_t_s.tolist(), strict=True):
+            state = pumps.pumps.get(pump.name)
+            if pumps.unseen_valves and state and state.running and pump.name not in flows_t_s:
+                due_t_s[pump.name] = flow_t_s = rated_t_s * min(state.speed or 1.0, 1.0)
+                if state.flow_m3_h is not None:
+                    flow_t_s = min(abs(state.flow_m3_h) * self._t_s_per_m3_h, 3 * rated_t_s)
+                flows_t_s[pump.name] = flow_t_s
+                for end, way in ((state.source, -span_s), (state.destination, span_s)):
+                    self._told_t += way * flow_t_s * np.equal(ship.tanks.names, str(end))
+        stirred = np.maximum(ballast.stirred, self._told_t != 0)
+        booked_t = ballast.booked_t + self._told_t
+        return ballast._replace(
+            booked_t=booked_t, stirred=stirred, flows_t_s=flows_t_s, due_t_s=due_t_s
+        )
 
     def _begin(
         self, ship: Ship, pose: Pose, ballast: Ballast, angles_deg: Floats
