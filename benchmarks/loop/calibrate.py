@@ -12,7 +12,7 @@ import tempfile
 from multiprocessing import Pool
 from pathlib import Path
 
-import benchmarks.measure  # noqa: F401
+from benchmarks.measure import Targets
 
 import numpy as np
 
@@ -54,9 +54,11 @@ if __name__ == "__main__":
         rows = pool.starmap(one, [(seed, k) for k in range(count)], 1)
     shares, deviations, closer = np.array([row[:3] for row in rows]).T
     flows = np.abs([share for row in rows for share in row[3]])
-    print(f"GM within {math.sqrt(np.mean(shares**2)):.1%} rms")
-    print(f"the truth is within 3 deviations in {(abs(deviations) < 3).sum()} of {count}")
-    print(
-        f"{len(flows)} flows within {math.sqrt(np.mean(flows**2)):.1%} rms, {flows.max():.1%} most"
-    )
+    targets = Targets()
+    targets.show("GM's error, % rms", 100 * math.sqrt(np.mean(shares**2)), most=6)
+    targets.show("within 3 deviations, %", 100 * np.mean(abs(deviations) < 3), least=96)
+    targets.show("the flows' error, % rms", 100 * math.sqrt(np.mean(flows**2)), most=5)
+    print(f"the worst of {len(flows)} flows: {flows.max():.1%}")
     print("times as close to the logged heel:", *np.sort(closer).round(1))
+    targets.show("their median", np.median(closer), least=3)
+    targets.finish()

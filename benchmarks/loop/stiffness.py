@@ -11,7 +11,7 @@ import math
 import sys
 from multiprocessing import Pool
 
-import benchmarks.measure  # noqa: F401
+from benchmarks.measure import Targets
 
 import numpy as np
 
@@ -54,9 +54,12 @@ if __name__ == "__main__":
     with Pool() as pool:
         rows = np.array(pool.starmap(lift, [(seed, k + 1) for k in range(count)], 1))
     tender, low, shares, deviations, delays_s = rows.T
-    for name, chosen in (("stiff", tender == 0), ("tender", tender == 1)):
-        rms = math.sqrt(np.mean(shares[chosen] ** 2))
-        print(f"{name}: {chosen.sum()} lifts, GM at the end within {rms:.1%} rms")
-    print(f"the truth is within 3 deviations in {(abs(deviations) < 3).sum()} of {count}")
+    targets = Targets()
+    for name, chosen, most in (("stiff", tender == 0, 5), ("tender", tender == 1, 8)):
+        rms = 100 * math.sqrt(np.mean(shares[chosen] ** 2))
+        targets.show(f"GM's error in {chosen.sum()} {name} lifts, % rms", rms, most=most)
+    targets.show("within 3 deviations, %", 100 * np.mean(abs(deviations) < 3), least=98)
     print("45% low, seconds to gm_low:", *np.sort(delays_s[low == 1]).round())
-    print(f"gm_low on {np.isfinite(delays_s[low == 0]).sum()} of the others")
+    targets.show("the longest of them", delays_s[low == 1].max(), most=150)
+    targets.show("gm_low in other lifts", np.sum(delays_s[low == 0] < math.inf), most=0)
+    targets.finish()
