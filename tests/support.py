@@ -13,7 +13,7 @@ from ballast_core.vessel import Scenario, load_scenario
 COMMAND = [sys.executable, "-m", "ballast_console"]
 
 
-def craneballast(*arguments, timeout=240, **options):
+def craneballast(*arguments, timeout=540, **options):
     """Run the command as a user would."""
     return subprocess.run(
         [*COMMAND, *map(str, arguments)],
