@@ -83,8 +83,10 @@ def _listen(run: RecordedRun, log: ShipLog | None) -> Measured:
             continue
         sampled_s, measured = tick.time_s, status.measured
         fit.add(tanks, pumps)
-        for name, flow_m3_h in measured.flows_m3_h.items() if measured else ():
-            if measured and (factor := measured.pump_factors.get(name)):
+        if measured is None:
+            continue
+        for name, flow_m3_h in measured.flows_m3_h.items():
+            if factor := measured.pump_factors.get(name):
                 due_m3_h[name].append(flow_m3_h / factor)
     if measured is None:
         raise InputError(f"{run.path}: nothing can be measured without her heel and her trim")

@@ -1,5 +1,6 @@
 """Read a log's table, whether it has a column for each tag or a row for each tag and time."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import chain, islice
@@ -110,7 +111,7 @@ def _no_table(path: str, tried: list[tuple[str, Header | None, InputError | None
     )
 
 
-class _Table:
+class _Table(ABC):
     def __init__(
         self, source: str, split: Split, header: Header, meanings: Meanings, decimal: str | None
     ) -> None:
@@ -287,14 +288,14 @@ class _Table:
         """Whether it had a quicker way to take the whole block."""
         return False
 
-    def _take(self, places: list[int], columns: Columns, rows: NDArray[np.int32]) -> None:
-        raise NotImplementedError
+    @abstractmethod
+    def _take(self, places: list[int], columns: Columns, rows: NDArray[np.int32]) -> None: ...
 
+    @abstractmethod
     def _finish(
         self, times: dict[int, Times], bad: dict[int, NDArray[np.bool_] | None]
     ) -> set[int | None]:
         """Adds the tags to `found`, and returns the columns that it used or has spoken of."""
-        raise NotImplementedError
 
 
 class _Wide(_Table):

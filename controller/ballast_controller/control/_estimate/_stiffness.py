@@ -26,6 +26,8 @@ from ballast_core.wire import AttitudeTelemetry, Measured, PumpsTelemetry
 _BLINDING = ("sensor_", "gauge_", "tank_leak", "link_lost", "hook_load_lost", "heel_disagrees")
 # A shorter run is lost in the gauges' errors.
 _LEAST_RUN_S = 60
+# A late sample books at most so much pumping. After a gap, the lags no longer hold the readings.
+_MOST_BOOKED_S, _GAP_S = 2.0, 3.0
 
 
 class Ballast(NamedTuple):
@@ -87,11 +89,12 @@ class Stiffness:
         """Call when it is `due`. `pose` has the hook load as it is read, with no lag of ours."""
         angles_deg = np.array([statistics.median(each) for each in zip(*self._angles, strict=True)])
         span_s, self._sampled_s, self._angles = now_s - self._sampled_s, now_s, []
-        ballast = self._with_unbooked(ship, ballast, min(span_s, 2.0))
+        pumped_s = min(span_s, _MOST_BOOKED_S)
+        ballast = self._with_unbooked(ship, ballast, pumped_s)
         if self._filter is None:
             self._filter = self._begin(ship, pose, ballast, angles_deg)
-        sample = self._sample(ship, pose, ballast, angles_deg, min(span_s, 2.0))
-        if any(code.startswith(_BLINDING) for code, _ in findings) or span_s > 3:
+        sample = self._sample(ship, pose, ballast, angles_deg, pumped_s)
+        if any(code.startswith(_BLINDING) for code, _ in findings) or span_s > _GAP_S:
             self._filter.restart()
         else:
             self._filter.add(sample)
